@@ -9,9 +9,9 @@ import numpy as np
 from serovax.estimate.clusters import find_clusters, indicators_of, typical
 from serovax.estimate.cohorts import follow_cohorts, interpolate, yearly_rates
 from serovax.model.demography import YEARS
-from serovax.read.bundled_countries import bundled_series, complete_codes
-from serovax.read.demography import read_demography
-from serovax.study.countries import CountryData
+from serovax.read.countries.bundled import bundled_series, complete_codes
+from serovax.read.countries.demography import read_demography
+from serovax.study.country.data import CountryData
 
 
 def show(label, errors, unit="%"):

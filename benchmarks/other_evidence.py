@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 from serovax.estimate.cases import describe, fit_cases
-from serovax.estimate.mixture import fit_mixture
+from serovax.estimate.mixture.fit import fit_mixture
 from serovax.model.ages import ByAge
 from serovax.model.cases import Cases
 from serovax.model.titres import Titres

@@ -9,52 +9,61 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from serovax.errors import Caveat, InputError
-    from serovax.read.layout import SurveyLayout
     from serovax.read.life_table import read_life_table
-    from serovax.read.serosurvey import read_serosurvey, read_serosurvey_groups
+    from serovax.read.survey.layout import SurveyLayout
+    from serovax.read.survey.serosurvey import read_serosurvey, read_serosurvey_groups
     from serovax.report.save import save
     from serovax.results.base import Estimate, Result
-    from serovax.study.attack import force_from_attack_rates
-    from serovax.study.bundled import examples, new
-    from serovax.study.cases import force_from_cases
-    from serovax.study.contacts import contact_matrix
-    from serovax.study.countries import CountryData
-    from serovax.study.elimination import threshold
-    from serovax.study.fit import fit_serosurvey
-    from serovax.study.mixture import titre_mixture
-    from serovax.study.optimise import optimise
-    from serovax.study.outbreak import (
+    from serovax.study.analyses.attack import force_from_attack_rates
+    from serovax.study.analyses.cases import force_from_cases
+    from serovax.study.analyses.contacts import contact_matrix
+    from serovax.study.analyses.fit import fit_serosurvey
+    from serovax.study.analyses.mixture import titre_mixture
+    from serovax.study.analyses.outbreak import (
         outbreak_r0,
         outbreak_size,
         simulate_outbreaks,
         vaccine_efficacy,
     )
-    from serovax.study.outbreak_tables import fisher_test, outbreak_survey, screening_efficacy
+    from serovax.study.analyses.outbreak_tables import (
+        fisher_test,
+        outbreak_survey,
+        screening_efficacy,
+    )
+    from serovax.study.analyses.titres import titre_regression
+    from serovax.study.bundled import examples, new
+    from serovax.study.country.data import CountryData
+    from serovax.study.elimination import threshold
+    from serovax.study.optimise.run import optimise
     from serovax.study.run import run
-    from serovax.study.sweep import sweep
-    from serovax.study.titres import titre_regression
+    from serovax.study.sweep.run import sweep
 
 _HOMES = {
     "errors": ("Caveat", "InputError"),
-    "read.layout": ("SurveyLayout",),
+    "read.survey.layout": ("SurveyLayout",),
     "read.life_table": ("read_life_table",),
-    "read.serosurvey": ("read_serosurvey", "read_serosurvey_groups"),
+    "read.survey.serosurvey": ("read_serosurvey", "read_serosurvey_groups"),
     "report.save": ("save",),
     "results.base": ("Estimate", "Result"),
-    "study.attack": ("force_from_attack_rates",),
+    "study.analyses.attack": ("force_from_attack_rates",),
     "study.bundled": ("examples", "new"),
-    "study.cases": ("force_from_cases",),
-    "study.contacts": ("contact_matrix",),
-    "study.countries": ("CountryData",),
+    "study.analyses.cases": ("force_from_cases",),
+    "study.analyses.contacts": ("contact_matrix",),
+    "study.country.data": ("CountryData",),
     "study.elimination": ("threshold",),
-    "study.fit": ("fit_serosurvey",),
-    "study.mixture": ("titre_mixture",),
-    "study.optimise": ("optimise",),
-    "study.outbreak": ("outbreak_r0", "outbreak_size", "simulate_outbreaks", "vaccine_efficacy"),
-    "study.outbreak_tables": ("fisher_test", "outbreak_survey", "screening_efficacy"),
+    "study.analyses.fit": ("fit_serosurvey",),
+    "study.analyses.mixture": ("titre_mixture",),
+    "study.optimise.run": ("optimise",),
+    "study.analyses.outbreak": (
+        "outbreak_r0",
+        "outbreak_size",
+        "simulate_outbreaks",
+        "vaccine_efficacy",
+    ),
+    "study.analyses.outbreak_tables": ("fisher_test", "outbreak_survey", "screening_efficacy"),
     "study.run": ("run",),
-    "study.sweep": ("sweep",),
-    "study.titres": ("titre_regression",),
+    "study.sweep.run": ("sweep",),
+    "study.analyses.titres": ("titre_regression",),
 }
 __all__ = [
     "Caveat",

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from serovax.errors import InputError
-from serovax.study.contacts import contact_matrix
+from serovax.study.analyses.contacts import contact_matrix
 
 MATRIX = "participant\\contact,0-19,20+\n0-19,2,4\n20+,1,3\n"
 

@@ -12,7 +12,7 @@ from serovax.errors import InputError
 from serovax.estimate.clusters import INDICATORS, find_clusters
 from serovax.estimate.cohorts import follow_cohorts, interpolate
 from serovax.model.demography import AGES, YEARS, Series, years_lived
-from serovax.study.countries import CountryData
+from serovax.study.country.data import CountryData
 
 FIVES = np.arange(0, 101, 5)
 RATES = np.full((len(YEARS), len(AGES)), 0.03)

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from serovax.errors import InputError
-from serovax.read.country_table import read_country_table
-from serovax.read.places import all_places, find_place
+from serovax.read.countries.places import all_places, find_place
+from serovax.read.countries.table import read_country_table
 
 SPELLINGS = {
     "KEN": ["Kenya", " kenya ", "KEN", "ke", "404", 404, 404.0],

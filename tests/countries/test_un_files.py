@@ -7,8 +7,8 @@ import pytest
 
 from serovax.errors import InputError
 from serovax.model.demography import years_lived
-from serovax.read.places import match_place
-from serovax.study.countries import CountryData
+from serovax.read.countries.places import match_place
+from serovax.study.country.data import CountryData
 
 FIVES = np.arange(0, 101, 5)
 

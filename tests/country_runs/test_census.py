@@ -8,10 +8,10 @@ import pytest
 
 from serovax.model.demography import AGES, YEARS, Demography
 from serovax.model.places import Place
-from serovax.read.places import match_place
+from serovax.read.countries.places import match_place
 from serovax.solve.projection import layers_of
-from serovax.study.countries import CountryData
-from serovax.study.country import Country
+from serovax.study.country.data import CountryData
+from serovax.study.country.place import Country
 from serovax.study.draws import Chain
 from serovax.study.load import load
 

@@ -11,7 +11,7 @@ from browser import check_page
 import serovax
 from serovax.errors import InputError
 from serovax.report.save import save
-from serovax.study.country_answers import doubts
+from serovax.study.country.answers import doubts
 from serovax.study.draws import Chain
 from serovax.study.load import load
 

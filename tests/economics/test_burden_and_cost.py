@@ -10,8 +10,8 @@ from serovax.decide.economics import value
 from serovax.decide.life import remaining, years_left
 from serovax.model.mortality import Mortality
 from serovax.study.draws import Chain
+from serovax.study.economics.valuation import valuation
 from serovax.study.load import load
-from serovax.study.valuation import valuation
 
 BIRTHS = 20_000
 FEVER = {

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import serovax
 from serovax.cli.app import app
 from serovax.report.page import Alert, Cards, Lead
-from serovax.report.run import page
+from serovax.report.run.result import page
 
 
 def dose(name, coverage):

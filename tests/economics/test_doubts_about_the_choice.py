@@ -4,7 +4,7 @@ import pytest
 
 import serovax
 from serovax.report.page import Cards, Lead
-from serovax.report.run import page
+from serovax.report.run.result import page
 
 MEASLES = {
     "disease": {"name": "measles"},

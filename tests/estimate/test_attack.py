@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from serovax.errors import InputError
-from serovax.study.attack import force_from_attack_rates
+from serovax.study.analyses.attack import force_from_attack_rates
 
 AGES = ["0-4", "5-14", "15+"]
 

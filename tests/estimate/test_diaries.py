@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from serovax.errors import InputError
 from serovax.model.mortality import Mortality
-from serovax.study.contacts import ContactOptions, load_contacts
+from serovax.study.analyses.contacts import ContactOptions, load_contacts
 
 NA = np.nan
 PEOPLE = {"part_id": [1, 2, 3], "part_age": [4, 8, 30]}

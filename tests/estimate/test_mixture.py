@@ -8,9 +8,9 @@ import pytest
 from scipy import optimize, stats
 
 from serovax.errors import InputError
-from serovax.estimate.mixture_ages import catalytic
-from serovax.estimate.mixture_likelihood import Mixture
-from serovax.study.mixture import titre_mixture
+from serovax.estimate.mixture.ages import catalytic
+from serovax.estimate.mixture.likelihood import Mixture
+from serovax.study.analyses.mixture import titre_mixture
 
 
 def logs(positive, seed=1):

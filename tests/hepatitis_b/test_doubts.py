@@ -3,8 +3,8 @@
 import pytest
 
 import serovax
-from serovax.results import run_numbers as say
-from serovax.study.carriers import doubts
+from serovax.results.run import numbers as say
+from serovax.study.carriers.answers import doubts
 
 COMMON = {"infection": {"carrier_prevalence": 0.08}}
 RATES = ("cirrhosis", "cancer", "cancer_in_cirrhosis", "death_in_cirrhosis", "death_in_cancer")

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from serovax.read.campaign_ages import parse_age_group
-from serovax.read.coverage_schedule import parse_schedule
-from serovax.read.table import read_table
+from serovax.read.history.campaign_ages import parse_age_group
+from serovax.read.history.coverage_schedule import parse_schedule
+from serovax.read.tables.table import read_table
 
 MONTHS = {
     "9 M-14 Y": (9, 180),

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from serovax.errors import InputError
 from serovax.model.history import RecordedCampaign
-from serovax.read.history import HistoryOptions, read_history
+from serovax.read.history.record import HistoryOptions, read_history
 
 WHO = (
     "ISO3 code,Year,Activity,Intervention,Start date,Age group,Extent,Implementation status,"

@@ -5,8 +5,8 @@ import pickle
 import pytest
 
 from serovax.errors import InputError
-from serovax.read.history import read_history
-from serovax.read.reported import read_reported_cases
+from serovax.read.history.record import read_history
+from serovax.read.history.reported import read_reported_cases
 
 MCV = "MCV_WUENIC_coverage_estimates_Downloaded8Nov2023.xlsx"
 CAMPAIGNS = "SIAs_WHO_Downloaded8Nov2023.xlsx"

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from serovax.errors import InputError
-from serovax.read.history import HistoryOptions, read_history
-from serovax.read.reported import read_reported_cases
+from serovax.read.history.record import HistoryOptions, read_history
+from serovax.read.history.reported import read_reported_cases
 
 LONG = "CODE,NAME,YEAR,ANTIGEN,COVERAGE_CATEGORY,COVERAGE"
 WIDE = "iso3,country,vaccine,2002,2001,2000"

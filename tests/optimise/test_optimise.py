@@ -15,7 +15,7 @@ from serovax.report.optimise import _cards, page
 from serovax.report.page import render
 from serovax.results.optimise_words import difference
 from serovax.study.load import load
-from serovax.study.search_problem import Problem
+from serovax.study.optimise.problem import Problem
 
 R0_RANGE = {"r0": {"low": 6, "high": 12}}
 COVERAGE = {"routine": [dose(0, {"choose_between": [0.7, 1], "step": 0.01})]}

@@ -9,7 +9,7 @@ import pytest
 from browser import check_page
 
 import serovax
-from serovax.study.outbreak_tables import OUTBREAKS
+from serovax.study.analyses.outbreak_tables import OUTBREAKS
 
 LINE_LIST = """\
 id,ill,doses,onset,age

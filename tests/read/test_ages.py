@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from serovax.errors import InputError
-from serovax.read.age_labels import label_from_date
-from serovax.read.ages import parse_bands, read_age_limits
-from serovax.read.dates import read_dates
-from serovax.read.table import read_table
+from serovax.read.ages.bands import parse_bands, read_age_limits
+from serovax.read.ages.labels import label_from_date
+from serovax.read.tables.dates import read_dates
+from serovax.read.tables.table import read_table
 from serovax.units import class_labels
 
 

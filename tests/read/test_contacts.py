@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from serovax.errors import InputError
-from serovax.study.contacts import ContactOptions, load_contacts
+from serovax.study.analyses.contacts import ContactOptions, load_contacts
 
 MATRIX = np.array([[1.5, 2, 3], [4, 5, 6], [7, 8, 9]])
 SQUARE = "age,0-4,5-14,15+\n0-4,1.5,2,3\n5-14,4,5,6\n15+,7,8,9\n"

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from serovax.errors import InputError
-from serovax.read.ages import parse_bands
+from serovax.read.ages.bands import parse_bands
 from serovax.read.life_table import read_life_table
-from serovax.read.serosurvey import SurveyLayout, read_serosurvey
-from serovax.read.table import read_table
+from serovax.read.survey.serosurvey import SurveyLayout, read_serosurvey
+from serovax.read.tables.table import read_table
 
 EXAMPLES = 150
 ODD = st.sampled_from(

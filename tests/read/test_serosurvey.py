@@ -10,7 +10,7 @@ import pytest
 
 from serovax.cli import layout as flags
 from serovax.errors import InputError
-from serovax.read.serosurvey import SurveyLayout, read_serosurvey, read_serosurvey_groups
+from serovax.read.survey.serosurvey import SurveyLayout, read_serosurvey, read_serosurvey_groups
 
 
 @pytest.fixture

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from serovax.errors import InputError
-from serovax.read import files, grid
-from serovax.read.table import read_table
+from serovax.read.tables import files, grid
+from serovax.read.tables.table import read_table
 
 CLEAN = "age,site,tested\n0.5,Liège,1500\n1.25,Liège,20\n12,Gent,7\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")

@@ -9,7 +9,7 @@ from browser import check_page, first_screen
 
 import serovax
 from serovax.report.page import Alert, Cards, Chart, render
-from serovax.report.run import page
+from serovax.report.run.result import page
 from serovax.report.save import save
 from serovax.results.base import Estimate
 

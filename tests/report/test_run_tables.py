@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import serovax
-from serovax.results import run_numbers as say
 from serovax.results.base import Estimate
+from serovax.results.run import numbers as say
 
 
 @pytest.fixture(scope="module")

@@ -39,7 +39,7 @@ class Sample(Result):
 @pytest.fixture(autouse=True)
 def layout(monkeypatch):
     module = SimpleNamespace(page=lambda result: Page(result.title, []))
-    monkeypatch.setitem(sys.modules, "serovax.report.test_save", module)
+    monkeypatch.setitem(sys.modules, __name__, module)
 
 
 def contents(folder):

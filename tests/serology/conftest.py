@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from serovax.model.survey import Serosurvey
-from serovax.read.serosurvey import SurveyLayout, read_serosurvey
+from serovax.read.survey.serosurvey import SurveyLayout, read_serosurvey
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,7 @@ from pytest import approx
 from serovax.errors import InputError
 from serovax.estimate.serology import Assumptions, Options, describe, fit_survey
 from serovax.estimate.serology.ranking import rank_models
-from serovax.read.serosurvey import SurveyLayout, read_serosurvey
+from serovax.read.survey.serosurvey import SurveyLayout, read_serosurvey
 
 
 def test_positives_at_birth_are_left_out_with_a_warning(make):

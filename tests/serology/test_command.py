@@ -9,7 +9,7 @@ from pytest import approx
 
 from serovax.errors import InputError
 from serovax.estimate.serology import MODELS
-from serovax.study.fit import fit_serosurvey
+from serovax.study.analyses.fit import fit_serosurvey
 
 
 @pytest.fixture

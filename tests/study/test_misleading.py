@@ -11,9 +11,9 @@ import serovax
 from serovax.decide.dynamics import hovers
 from serovax.model.programme import Campaign, Programme
 from serovax.report.page import Page, Warnings, render
-from serovax.report.run_answer import answer
+from serovax.report.run.answer import answer
 from serovax.results.base import Estimate
-from serovax.results.run_words import course_of_r
+from serovax.results.run.words import course_of_r
 from serovax.study.caveats import about_draw_count
 
 VACCINATED = pd.DataFrame(

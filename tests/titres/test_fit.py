@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 from serovax import InputError, titre_regression
-from serovax.estimate import titre_search
+from serovax.estimate.titres import search as titre_search
 
 HAITI = "IU ~ EZ + HI + FEM"
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from serovax.estimate import titre_errors as errors
-from serovax.estimate.titre_likelihood import Likelihood
+from serovax.estimate.titres import errors
+from serovax.estimate.titres.likelihood import Likelihood
 
 W = np.linspace(-4, 4, 17)
 SHAPES = [-6, -2.797, -0.09, -0.002, 0, 1e-7, 0.0031, 0.2778, 1, 6]

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, special, stats
 
 from serovax import InputError, titre_regression
-from serovax.study.titres import TitreOptions, load_waning
+from serovax.study.analyses.titres import TitreOptions, load_waning
 
 WANING = {"limit": 8, "time": "years", "protective": 120}
 

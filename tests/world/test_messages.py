@@ -6,7 +6,7 @@ import pytest
 from worlds import kept, study, written
 
 import serovax
-from serovax.study import world_workers
+from serovax.study.world import workers as world_workers
 
 
 def test_no_year_is_given_where_r_only_hovers():

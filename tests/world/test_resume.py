@@ -5,7 +5,7 @@ import pytest
 from worlds import kept, numbers, study
 
 import serovax
-from serovax.study import world_workers
+from serovax.study.world import workers as world_workers
 
 
 @pytest.fixture
@@ -41,7 +41,7 @@ def test_only_what_changed_is_redone(run, tmp_path, monkeypatch):
     assert worked == ["UGA"] and len(kept(tmp_path)) == 2
     assert numbers(changed) == numbers(serovax.run(recorded(90))) != numbers(first)
     assert run(recorded(90, infection={"r0": 12}))[1] == ["KEN", "UGA"]
-    monkeypatch.setattr("serovax.study.world_key.code_digest", lambda: "another version")
+    monkeypatch.setattr("serovax.study.world.key.code_digest", lambda: "another version")
     assert run(recorded(90, infection={"r0": 12}))[1] == ["KEN", "UGA"]
 
 

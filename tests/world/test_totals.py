@@ -9,7 +9,7 @@ from worlds import RANGE, study
 
 import serovax
 from serovax.results.base import limits
-from serovax.study.world_spool import spool
+from serovax.study.world.spool import spool
 
 
 def record(*rows):
@@ -20,7 +20,7 @@ def record(*rows):
 def drawn(tmp_path_factory):
     folder = tmp_path_factory.mktemp("drawn")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("serovax.study.world.DRAWS_IN_A_JOB", 2)
+        patch.setattr("serovax.study.world.run.DRAWS_IN_A_JOB", 2)
         result = serovax.run(study(coverage=RANGE, draws=3), folder=folder, workers=1)
     return result, pd.read_parquet(folder / "by-country")
 

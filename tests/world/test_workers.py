@@ -113,7 +113,7 @@ def test_dask_gives_identical_numbers_even_if_a_worker_dies(case, cluster, cli, 
 
 def test_a_scheduler_that_is_not_there_is_refused(cli, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("serovax.study.world_workers.SECONDS_TO_CONNECT", 0.2)
+    monkeypatch.setattr("serovax.study.world.workers.SECONDS_TO_CONNECT", 0.2)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from serovax.read.layout import CHOICES, SurveyLayout
+from serovax.read.survey.layout import CHOICES, SurveyLayout
 
 
 def _flag(name: str, text: str, metavar: str = "NAME") -> Any:

@@ -8,7 +8,7 @@ from serovax.decide.economics import MEASURES, Valuation, Value, value
 from serovax.decide.sample import Sample
 from serovax.decide.scenario import Scenario
 from serovax.model.arrays import Floats
-from serovax.results.economics import Burden, Impact
+from serovax.results.run.economics import Burden, Impact
 from serovax.solve.projection import Run, Tape, project
 
 Values = Sequence[Value]

@@ -14,8 +14,8 @@ from serovax.model.disease import Disease
 from serovax.model.hepatitis_b import CARRIER, HBSAG, NEW_CARRIERS
 from serovax.model.programme import AtBirth, ByYear, Clinic, Dose, Programme
 from serovax.results.base import Estimate
-from serovax.results.carriers import BAND, TARGET, TARGET_AGE, ProgrammeCarriers
 from serovax.results.curve import Curve
+from serovax.results.run.carriers import BAND, TARGET, TARGET_AGE, ProgrammeCarriers
 from serovax.solve.lifetime import Profile, lifetime
 from serovax.solve.prevalence import FINE_AGES, prevalence, prevalence_at
 from serovax.solve.projection import Run

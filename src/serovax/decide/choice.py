@@ -17,7 +17,7 @@ from serovax.decide.spending import PARTS
 from serovax.model.arrays import Floats
 from serovax.model.programme import Programme
 from serovax.results.base import Estimate, finite
-from serovax.results.economics import Acceptability, Driver, LongerHorizon, Option
+from serovax.results.run.economics import Acceptability, Driver, LongerHorizon, Option
 
 PRICES_SHOWN, YEARS_ADDED = 101, 50
 

@@ -12,7 +12,7 @@ from serovax.model.arrays import Flags, Floats, Ints
 from serovax.model.delivery import ALREADY_IMMUNE, GIVEN, PROTECTED
 from serovax.model.stages import CLASSICAL, MILD
 from serovax.results.base import finite
-from serovax.results.programme import (
+from serovax.results.run.programme import (
     ByAgeAndYear,
     Harm,
     LongRunResult,

@@ -11,7 +11,7 @@ from serovax.model.mortality import Mortality
 from serovax.model.population import Population, growth_from_birth_rate
 from serovax.model.programme import Dose, Programme, Vaccine
 from serovax.model.transmission import Setting, Transmission
-from serovax.results.programme import TargetReach
+from serovax.results.run.programme import TargetReach
 from serovax.results.threshold import RiskByCoverage
 from serovax.solve.steady import reproduction_number
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from serovax.model.arrays import Floats
 from serovax.results.base import limits
-from serovax.results.economics import Acceptability, Driver
+from serovax.results.run.economics import Acceptability, Driver
 
 FEWEST_DRAWS = 20
 """For ranking the inputs."""

@@ -9,7 +9,7 @@ from serovax.decide.sample import Sample
 from serovax.decide.scenario import Scenario
 from serovax.model.arrays import Floats
 from serovax.model.census import population_in
-from serovax.results.country import AgeGap, Immunity
+from serovax.results.run.country import AgeGap, Immunity
 from serovax.solve.projection import Run
 from serovax.solve.steady import reproduction_number
 

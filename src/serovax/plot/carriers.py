@@ -9,10 +9,10 @@ from matplotlib.ticker import MaxNLocator
 
 from serovax.plot import style
 from serovax.plot.projection import MOST_BANDS, Programmes
-from serovax.results.carriers import BAND, TARGET, Carriers
 from serovax.results.curve import Curve
-from serovax.results.run_carriers import parts
-from serovax.results.run_numbers import capital, label
+from serovax.results.run.carrier_words import parts
+from serovax.results.run.carriers import BAND, TARGET, Carriers
+from serovax.results.run.numbers import capital, label
 
 OLDEST_SHOWN = 80
 

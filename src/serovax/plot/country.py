@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from serovax.plot import style
-from serovax.results.country import CountryResult
-from serovax.results.programme import ProgrammeResult
-from serovax.results.run_numbers import label
+from serovax.results.run.country import CountryResult
+from serovax.results.run.numbers import label
+from serovax.results.run.programme import ProgrammeResult
 
 AGES_SHOWN = 50
 

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from serovax.plot import style
-from serovax.results import run_numbers as say
-from serovax.results.economics import Acceptability, Burden, Driver, Economics
+from serovax.results.run import numbers as say
+from serovax.results.run.economics import Acceptability, Burden, Driver, Economics
 
 MOST_DOTS, MOST_DRIVERS = 300, 10
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from serovax.plot.style import BLUE, GREY, INK, PINK, RED, format_ticks, legend, new_figure
 from serovax.results import optimise_words as words
-from serovax.results.run_numbers import capital
+from serovax.results.run.numbers import capital
 
 if TYPE_CHECKING:
     from serovax.results.optimise import OptimiseResult, Tried

@@ -13,8 +13,8 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from serovax.plot import style
 from serovax.results.curve import Curve
-from serovax.results.programme import ProgrammeResult
-from serovax.results.run_numbers import capital, label
+from serovax.results.run.numbers import capital, label
+from serovax.results.run.programme import ProgrammeResult
 
 Programmes = Sequence[ProgrammeResult]
 MOST_BANDS = 6

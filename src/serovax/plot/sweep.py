@@ -8,7 +8,7 @@ from matplotlib.colors import Normalize, TwoSlopeNorm
 from matplotlib.figure import Figure
 
 from serovax.plot import style
-from serovax.results import run_numbers as say
+from serovax.results.run import numbers as say
 from serovax.results.sweep import SweepResult, Varied
 
 TURNING_POINTS = {"long_run_r": 1.0, "r0": 1.0, "net_benefit": 0.0}

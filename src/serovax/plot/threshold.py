@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from serovax.model.arrays import Floats
 from serovax.plot import style
 from serovax.plot.cases import draw_classes
-from serovax.results import run_numbers as say
 from serovax.results.cases import ClassEstimate
 from serovax.results.curve import Curve
 from serovax.results.fit import Observed
-from serovax.results.mixing import Misfit, Sensitivity
+from serovax.results.run import numbers as say
+from serovax.results.run.mixing import Misfit, Sensitivity
 from serovax.results.threshold import AgeClass, OneDose, RiskByCoverage, SecondDose, Today
 from serovax.units import class_label
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from serovax.model.arrays import Floats
 from serovax.plot import style
-from serovax.results import run_numbers as say
+from serovax.results.run import numbers as say
 from serovax.results.world import Area, WorldResult
 
 LIMITS = (10.0, 30.0, 100.0, 300.0, 1000.0)

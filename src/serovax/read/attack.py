@@ -5,8 +5,7 @@ import numpy as np
 from serovax.errors import InputError, quote
 from serovax.model.arrays import Floats
 from serovax.model.cases import Cases
-from serovax.read import cells
-from serovax.read.ages import Ages
+from serovax.read.ages.bands import Ages
 from serovax.read.cases import (
     CASES,
     MOST_PEOPLE,
@@ -17,8 +16,9 @@ from serovax.read.cases import (
     pool,
     rows_with_ages,
 )
-from serovax.read.layout import setting
-from serovax.read.table import Source, Table
+from serovax.read.survey.layout import setting
+from serovax.read.tables import cells
+from serovax.read.tables.table import Source, Table
 
 ILL = [*CASES.split(), "ill", "infected", "sick", "attacked", "case"]
 AT_RISK = [*POPULATION.split(), "at_risk", "number_at_risk", "population_at_risk", "susceptible"]

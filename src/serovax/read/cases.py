@@ -9,13 +9,13 @@ from serovax.errors import Caveat, InputError, quote
 from serovax.model.ages import OLDEST_AGE
 from serovax.model.arrays import Floats
 from serovax.model.cases import Cases
-from serovax.read import cells
-from serovax.read.ages import Ages
-from serovax.read.layout import SurveyLayout, setting
-from serovax.read.survey_ages import choose_age_columns, survey_ages
-from serovax.read.survey_columns import USUAL, Columns
-from serovax.read.survey_rows import drop_subtotals
-from serovax.read.table import Source, Table, read_table
+from serovax.read.ages.bands import Ages
+from serovax.read.survey.ages import choose_age_columns, survey_ages
+from serovax.read.survey.columns import USUAL, Columns
+from serovax.read.survey.layout import SurveyLayout, setting
+from serovax.read.survey.rows import drop_subtotals
+from serovax.read.tables import cells
+from serovax.read.tables.table import Source, Table, read_table
 from serovax.units import class_label
 
 CASES = "cases n_cases case_count number_of_cases no_of_cases reported_cases notifications"

@@ -9,9 +9,9 @@ import numpy as np
 from serovax.errors import InputError, quote
 from serovax.model.arrays import Floats
 from serovax.model.mortality import Mortality
-from serovax.read import cells
-from serovax.read.ages import read_ages
-from serovax.read.table import Source, Table, read_table
+from serovax.read.ages.bands import read_ages
+from serovax.read.tables import cells
+from serovax.read.tables.table import Source, Table, read_table
 
 AGE = ("age", "x", "age_start", "age_from", "AgeGrpStart", "AgeGrp", "age_group", "age_interval")
 RATE = ("mx", "nmx", "m", "death_rate", "mortality_rate", "central_death_rate", "mortality", "rate")

@@ -10,12 +10,12 @@ import numpy as np
 from serovax.errors import Caveat, InputError, quote
 from serovax.model.arrays import Flags, Floats
 from serovax.model.titres import Titres
-from serovax.read import cells
 from serovax.read.cases import is_unknown, open_table
-from serovax.read.layout import setting
-from serovax.read.survey_ages import choose_age_columns, survey_ages
-from serovax.read.survey_columns import USUAL, Columns
-from serovax.read.table import Source, Table
+from serovax.read.survey.ages import choose_age_columns, survey_ages
+from serovax.read.survey.columns import USUAL, Columns
+from serovax.read.survey.layout import setting
+from serovax.read.tables import cells
+from serovax.read.tables.table import Source, Table
 
 NAMES = [
     *USUAL["titre"],

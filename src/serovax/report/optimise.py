@@ -20,8 +20,8 @@ from serovax.report.page import (
     Warnings,
 )
 from serovax.results import optimise_words as words
-from serovax.results import run_numbers as numbers
 from serovax.results.optimise import OptimiseResult
+from serovax.results.run import numbers
 from serovax.units import format_duration
 
 R_MEANS = " R is how many people each case infects: below 1, outbreaks die out."

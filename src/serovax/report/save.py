@@ -47,7 +47,7 @@ def save(result: Result, folder: str | os.PathLike[str]) -> Path:
     folder = Path(folder)
     tables = result.tables()
     check_folder(folder, tables)
-    layout = import_module("serovax.report." + type(result).__module__.rpartition(".")[2])
+    layout = import_module(type(result).__module__.replace("serovax.results.", "serovax.report."))
     files: dict[str, Content] = {_table_name(name): _csv(table) for name, table in tables.items()}
     files |= layout.exports(result) if hasattr(layout, "exports") else {}
     files[RESULTS] = (result.to_json() + "\n").encode()

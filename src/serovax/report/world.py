@@ -18,13 +18,13 @@ from serovax.report.page import (
     Table,
     Warnings,
 )
-from serovax.report.run import repeat
-from serovax.report.run_carriers import EXPLAINED
+from serovax.report.run.carriers import EXPLAINED
+from serovax.report.run.result import repeat
 from serovax.report.world_vimc import about_columns, exports
-from serovax.results import carrier_doubts as doubts
-from serovax.results import run_numbers as say
 from serovax.results.base import Estimate
-from serovax.results.run_carriers import per_thousand, prevalence
+from serovax.results.run import carrier_doubts as doubts
+from serovax.results.run import numbers as say
+from serovax.results.run.carrier_words import per_thousand, prevalence
 from serovax.results.world import AreaProgramme, Burden, CountryResult, WorldResult
 
 __all__ = ["exports", "page"]

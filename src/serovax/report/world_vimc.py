@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from serovax.report.save import as_text
-from serovax.results.run_numbers import capital
+from serovax.results.run.numbers import capital
 from serovax.results.world import BURDEN_AGES, WorldResult
 
 MEASURES = ("cohort_size", "deaths", "cases", "dalys")

@@ -4,7 +4,7 @@ import calendar
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from serovax.results import run_numbers as numbers
+from serovax.results.run import numbers
 from serovax.units import format_duration
 
 if TYPE_CHECKING:

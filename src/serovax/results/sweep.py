@@ -9,10 +9,10 @@ import numpy as np
 
 from serovax.errors import Caveat
 from serovax.model.arrays import Floats
-from serovax.results import run_numbers as say
 from serovax.results.base import Result, text_table
-from serovax.results.economics import LABELS
-from serovax.results.economics_words import number
+from serovax.results.run import numbers as say
+from serovax.results.run.economics import LABELS
+from serovax.results.run.economics_words import number
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,7 +9,7 @@ from serovax.model.arrays import Floats, Ints
 from serovax.model.history import UnusedRow
 from serovax.results.base import NOT_SAVED, Estimate, Result
 from serovax.results.curve import Curve
-from serovax.results.run import Assumption, Provenance
+from serovax.results.run.result import Assumption, Provenance
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from serovax.results import run_numbers as say
 from serovax.results.base import Estimate, text_table
+from serovax.results.run import numbers as say
 from serovax.results.world import Area, AreaProgramme, CountryProgramme, CountryResult, WorldResult
 
 

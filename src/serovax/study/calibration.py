@@ -14,12 +14,12 @@ from serovax.model.arrays import Floats
 from serovax.model.contacts import Contacts
 from serovax.model.patterns import HOMOGENEOUS, PROPORTIONATE, Pattern, mixing_name
 from serovax.model.transmission import Setting, Transmission
-from serovax.results.mixing import Misfit
+from serovax.results.run.mixing import Misfit
 from serovax.solve.steady import endemic, reproduction_number
 from serovax.study.design import Design
 from serovax.study.evidence import USUAL_EDGES, Evidence
-from serovax.study.keys import Study
-from serovax.study.keys_country import is_own_contacts
+from serovax.study.keys.country import is_own_contacts
+from serovax.study.keys.study import Study
 
 CONTACTS = "contacts"
 FINE_EDGES = (*range(20), *range(20, 40, 2), *range(40, 90, 5))

@@ -7,15 +7,15 @@ import numpy as np
 
 from serovax.decide.sample import Sample
 from serovax.errors import Caveat
-from serovax.results import run_words as words
-from serovax.results.mixing import Alternative
-from serovax.results.programme import ProgrammeResult
+from serovax.results.run import words
+from serovax.results.run.mixing import Alternative
+from serovax.results.run.programme import ProgrammeResult
 from serovax.solve.grid import steps_needed
 from serovax.solve.projection import Run
 from serovax.solve.steady import reproduction_number
 from serovax.study import likely_mistakes
 from serovax.study.draws import Chain, Measured
-from serovax.study.keys_programme import Doses, ProgrammeKeys
+from serovax.study.keys.programme import Doses, ProgrammeKeys
 
 FEWEST_DRAWS = 100
 MANY_DRAWS = 0.2

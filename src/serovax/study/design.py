@@ -29,14 +29,14 @@ from serovax.model.stages import CLASSICAL, Stages, Waning
 from serovax.model.transmission import Setting
 from serovax.solve.grid import steps_needed
 from serovax.solve.projection import Calendar
-from serovax.study.carriers_design import with_carriers, with_groups
+from serovax.study.carriers.design import with_carriers, with_groups
+from serovax.study.country.tabled import OutcomeByYear
 from serovax.study.evidence import Files
-from serovax.study.fields import under_key
-from serovax.study.keys import MixingKeys, PopulationKeys, Study
-from serovax.study.keys_carrier_study import CarrierStudy
-from serovax.study.keys_country import CALIBRATION_YEAR
+from serovax.study.keys.carrier_study import CarrierStudy
+from serovax.study.keys.country import CALIBRATION_YEAR
+from serovax.study.keys.fields import under_key
+from serovax.study.keys.study import MixingKeys, PopulationKeys, Study
 from serovax.study.programmes import build_programme, check_age, vaccine_for
-from serovax.study.tabled import OutcomeByYear
 
 IMPORTS_PER_PERSON = 1e-6
 BURN_IN = 60

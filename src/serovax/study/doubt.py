@@ -16,8 +16,8 @@ from serovax.model.patterns import ASSORTATIVE, PROPORTIONATE, Pattern, mixing_n
 from serovax.model.programme import Programme, Vaccine
 from serovax.model.transmission import Transmission
 from serovax.results.base import finite
-from serovax.results.mixing import Alternative, Sensitivity
-from serovax.results.programme import Margin
+from serovax.results.run.mixing import Alternative, Sensitivity
+from serovax.results.run.programme import Margin
 from serovax.solve.long_run import long_run_r
 from serovax.solve.steady import class_parts, reproduction_number
 from serovax.solve.thresholds import by_dose_age

@@ -22,16 +22,16 @@ from serovax.model.waning_responses import Responses
 from serovax.solve.outbreak import Outbreak, outbreak
 from serovax.solve.projection import Run
 from serovax.study.calibration import Calibrated, Calibration
-from serovax.study.carriers_calibration import CarrierCalibration
-from serovax.study.country import Country
+from serovax.study.carriers.calibration import CarrierCalibration
+from serovax.study.country.place import Country
 from serovax.study.design import Design, build_design
 from serovax.study.doubt import Rivals
+from serovax.study.economics.valuation import valuation
 from serovax.study.evidence import Evidence, Files, fit_forces, measured_immunity, with_responses
-from serovax.study.keys import Study
-from serovax.study.keys_carrier_study import CarrierStudy
+from serovax.study.keys.carrier_study import CarrierStudy
+from serovax.study.keys.study import Study
 from serovax.study.load import Loaded
 from serovax.study.uncertain import drawn, generator, has_ranges
-from serovax.study.valuation import valuation
 
 Progress = Callable[[str, int, int], None]
 """Called with a stage, the work done and the total. A total of 0 makes the stage a message."""

@@ -15,20 +15,20 @@ from serovax.model.mortality import Mortality
 from serovax.model.population import Population
 from serovax.model.survey import Serosurvey
 from serovax.model.waning_responses import Responses
-from serovax.study.carriers_surveys import read_counts
-from serovax.study.fields import options, under_key
-from serovax.study.keys import PopulationKeys, Study, TestedKeys
-from serovax.study.keys_carrier_study import CarrierStudy
-from serovax.study.keys_country import is_own_contacts
+from serovax.study.carriers.surveys import read_counts
+from serovax.study.keys.carrier_study import CarrierStudy
+from serovax.study.keys.country import is_own_contacts
+from serovax.study.keys.fields import options, under_key
+from serovax.study.keys.study import PopulationKeys, Study, TestedKeys
 from serovax.study.load import Loaded, locate
 from serovax.study.uncertain import generator
 
 if TYPE_CHECKING:
     from serovax.estimate.cases import CaseFit
     from serovax.estimate.serology import Fit
-    from serovax.estimate.waning import WaningFit
-    from serovax.study.contacts import LoadedContacts
-    from serovax.study.country import Country
+    from serovax.estimate.titres.waning import WaningFit
+    from serovax.study.analyses.contacts import LoadedContacts
+    from serovax.study.country.place import Country
 
 USUAL_EDGES = (0.0, 5.0, 10.0, 15.0, 20.0)
 STEP_MODELS = ("piecewise", "age-time")
@@ -58,7 +58,7 @@ class Files:
         self.cases = self._cases(study)
         self.waning, self.country = self._waning(study), country
         if study.population.country:
-            from serovax.study.country import CountrySources
+            from serovax.study.country.place import CountrySources
 
             self.country = CountrySources(study, self.path).named()
         self.path(study.disease.file)
@@ -86,8 +86,8 @@ class Files:
     def _survey(self, keys: TestedKeys | None, key: str) -> Serosurvey | None:
         if keys is None or keys.serosurvey is None:
             return None
-        from serovax.read.layout import SurveyLayout
-        from serovax.read.serosurvey import read_serosurvey
+        from serovax.read.survey.layout import SurveyLayout
+        from serovax.read.survey.serosurvey import read_serosurvey
 
         layout = options(SurveyLayout, keys.read, f"{key}.read")
         with under_key(f"{key}.serosurvey"):
@@ -104,7 +104,7 @@ class Files:
     def _waning(self, study: Study) -> "WaningFit | None":
         if study.waning is None or study.waning.titres is None:
             return None
-        from serovax.study.titres import TitreOptions, load_waning
+        from serovax.study.analyses.titres import TitreOptions, load_waning
 
         if "formula" not in study.waning.read:
             advice = 'As in read = { formula = "titre ~ years", time = "years", protective = 120 }.'
@@ -118,7 +118,7 @@ class Files:
         own = own and not isinstance(study, CarrierStudy)
         if (source := study.mixing.contacts) is None and not own:
             return None
-        from serovax.study.contacts import ContactOptions, LoadedContacts, load_contacts
+        from serovax.study.analyses.contacts import ContactOptions, LoadedContacts, load_contacts
 
         if self.country and (source is None or is_own_contacts(source)):
             return LoadedContacts(self.country.contacts)

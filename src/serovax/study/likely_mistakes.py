@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from serovax.errors import Caveat
-from serovax.study.keys import Study
-from serovax.study.keys_programme import BareAge, Doses
+from serovax.study.keys.programme import BareAge, Doses
+from serovax.study.keys.study import Study
 
 USUAL_MONTHS = (6.0, 9.0, 12.0, 15.0, 18.0)
 FAR_BELOW = 0.2

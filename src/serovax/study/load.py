@@ -14,10 +14,10 @@ from pydantic import ValidationError
 
 from serovax.errors import InputError, quote, suggest
 from serovax.study.bundled import EXAMPLES, PRESETS, bundled
-from serovax.study.fields import OBJECTS, Section, UnknownKey
-from serovax.study.keys import Study
-from serovax.study.keys_carrier_study import study_kind
-from serovax.study.keys_carriers import disease_kind, with_tables
+from serovax.study.keys.carrier_study import study_kind
+from serovax.study.keys.carriers import disease_kind, with_tables
+from serovax.study.keys.fields import OBJECTS, Section, UnknownKey
+from serovax.study.keys.study import Study
 
 MOST_BYTES = 1_000_000
 MOST_NESTING = 12

@@ -18,8 +18,8 @@ from serovax.model.programme import (
     spread,
 )
 from serovax.solve.grid import POOL_AGE
-from serovax.study.keys import Study
-from serovax.study.keys_programme import Doses, Offer, ProgrammeKeys, Round, Routine, Standing
+from serovax.study.keys.programme import Doses, Offer, ProgrammeKeys, Round, Routine, Standing
+from serovax.study.keys.study import Study
 
 LATEST_DOSE = 20
 """Years over which one dose may be spread."""

@@ -20,13 +20,16 @@ from serovax.model.patterns import mixing_name
 from serovax.results.cases import CasesResult
 from serovax.results.curve import Curve
 from serovax.results.fit import FitResult
-from serovax.results.mixing import Alternative, Mixing, Sensitivity
-from serovax.results.programme import Margin, ProgrammeResult
-from serovax.results.run import Provenance, RunResult
+from serovax.results.run.mixing import Alternative, Mixing, Sensitivity
+from serovax.results.run.programme import Margin, ProgrammeResult
+from serovax.results.run.result import Provenance, RunResult
 from serovax.results.threshold import Today, VaccineWaning
 from serovax.solve.lifetime import lifetime
-from serovax.study import carriers, caveats, country_answers, doubt, economics, wording
+from serovax.study import caveats, doubt, wording
+from serovax.study.carriers import answers as carriers
+from serovax.study.country import answers as country_answers
 from serovax.study.draws import Chain, Draw, Measured, Progress
+from serovax.study.economics import answers as economics
 from serovax.study.load import Loaded, StudySource
 from serovax.study.running import opened
 
@@ -56,7 +59,7 @@ def run(
     """
     with opened(study, progress) as (loaded, tell):
         if loaded.study.population.countries:
-            from serovax.study.world import Options, run_world
+            from serovax.study.world.run import Options, run_world
 
             economics.refuse_for_countries(loaded.study)
             return run_world(loaded, Options(folder, workers, scheduler, vimc), tell)

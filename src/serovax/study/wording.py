@@ -8,13 +8,13 @@ import numpy as np
 from serovax.model.patterns import HOMOGENEOUS, Pattern
 from serovax.model.population import Population
 from serovax.model.programme import Delivery, Vaccine
-from serovax.results.run import Assumption
+from serovax.results.run.result import Assumption
 from serovax.study.calibration import CONTACTS, Calibration
 from serovax.study.design import Design
-from serovax.study.fields import MONTHS, Section, Steps
-from serovax.study.keys import Study
-from serovax.study.keys_country import CALIBRATION_YEAR
-from serovax.study.keys_programme import Doses, Offer, ProgrammeKeys, Standing
+from serovax.study.keys.country import CALIBRATION_YEAR
+from serovax.study.keys.fields import MONTHS, Section, Steps
+from serovax.study.keys.programme import Doses, Offer, ProgrammeKeys, Standing
+from serovax.study.keys.study import Study
 from serovax.study.programmes import vaccine_for
 from serovax.study.uncertain import Uncertain
 from serovax.units import format_duration

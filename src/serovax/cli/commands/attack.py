@@ -30,7 +30,7 @@ def command(
     out: common.Out = None,
 ) -> None:
     """Estimate the force by age from an epidemic among people who had never met the infection."""
-    from serovax.study.attack import force_from_attack_rates
+    from serovax.study.analyses.attack import force_from_attack_rates
 
     result = force_from_attack_rates(
         file,

@@ -38,7 +38,7 @@ def command(
     out: common.Out = None,
 ) -> None:
     """Estimate the force of infection from cases notified by age, before vaccination."""
-    from serovax.study.cases import force_from_cases
+    from serovax.study.analyses.cases import force_from_cases
 
     result = force_from_cases(
         file,

@@ -77,7 +77,7 @@ def command(
     out: common.Out = None,
 ) -> None:
     """Read a contact matrix or build one from diaries; rebin it and make it reciprocal."""
-    from serovax.study.contacts import contact_matrix
+    from serovax.study.analyses.contacts import contact_matrix
 
     result = contact_matrix(
         _sources(files),

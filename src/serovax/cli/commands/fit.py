@@ -91,7 +91,7 @@ def command(
 ) -> None:
     """Estimate the force of infection from a serosurvey. Add `--out DIR` for the figures."""
     reading = layout.survey_layout(locals())
-    from serovax.study.fit import fit_serosurvey
+    from serovax.study.analyses.fit import fit_serosurvey
 
     with common.progress() as progress:
         result = fit_serosurvey(

@@ -36,7 +36,7 @@ def command(
     out: common.Out = None,
 ) -> None:
     """Estimate seroprevalence from titres with no cut-off, as a mixture of two groups."""
-    from serovax.study.mixture import titre_mixture
+    from serovax.study.analyses.mixture import titre_mixture
 
     result = titre_mixture(
         file,

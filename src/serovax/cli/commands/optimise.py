@@ -11,7 +11,7 @@ def command(study: Study, out: Out = None, as_json: Json = False) -> None:
     The study's [optimise] section says what may change. Results go to STUDY-optimised by default.
     """
     from serovax.report.save import check_folder
-    from serovax.study.optimise import optimise
+    from serovax.study.optimise.run import optimise
 
     folder = out or Path(f"{Path(study).stem}-optimised")
     check_folder(folder, ["shortlist", "frontier", "tried"])

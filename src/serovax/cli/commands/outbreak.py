@@ -82,7 +82,7 @@ def survey(
     out: common.Out = None,
 ) -> None:
     """From a line list or survey: attack rates, epidemic curve, efficacy, immune status and R0."""
-    from serovax.study.outbreak_tables import outbreak_survey
+    from serovax.study.analyses.outbreak_tables import outbreak_survey
 
     result = outbreak_survey(
         file,
@@ -121,7 +121,7 @@ def efficacy(
     out: common.Out = None,
 ) -> None:
     """Vaccine efficacy from the attack rates in the vaccinated and the unvaccinated."""
-    from serovax.study.outbreak import vaccine_efficacy
+    from serovax.study.analyses.outbreak import vaccine_efficacy
 
     result = vaccine_efficacy([*vaccinated], [*unvaccinated], groups=groups, method=method)
     common.show(result, as_json, out)
@@ -155,7 +155,7 @@ def screening(
     out: common.Out = None,
 ) -> None:
     """Vaccine efficacy from the cases alone, and the population's coverage."""
-    from serovax.study.outbreak_tables import screening_efficacy
+    from serovax.study.analyses.outbreak_tables import screening_efficacy
 
     result = screening_efficacy(
         file,
@@ -191,7 +191,7 @@ def r0(
     out: common.Out = None,
 ) -> None:
     """R0 from an outbreak's final size, R before and after, and the coverage to prevent it."""
-    from serovax.study.outbreak import outbreak_r0
+    from serovax.study.analyses.outbreak import outbreak_r0
 
     result = outbreak_r0(
         cases,
@@ -217,7 +217,7 @@ def size(
     out: common.Out = None,
 ) -> None:
     """The exact distribution of the size of an outbreak."""
-    from serovax.study.outbreak import outbreak_size
+    from serovax.study.analyses.outbreak import outbreak_size
 
     result = outbreak_size(r0, susceptible, size, index_cases=index_cases, at_least=at_least)
     common.show(result, as_json, out)
@@ -239,7 +239,7 @@ def simulate(
     out: common.Out = None,
 ) -> None:
     """Simulate stochastic SIR outbreaks, and compare their sizes with the exact distribution."""
-    from serovax.study.outbreak import simulate_outbreaks
+    from serovax.study.analyses.outbreak import simulate_outbreaks
 
     result = simulate_outbreaks(
         r0,
@@ -275,7 +275,7 @@ def fisher(
     out: common.Out = None,
 ) -> None:
     """Fisher's exact test for a table with any number of rows and columns."""
-    from serovax.study.outbreak_tables import fisher_test
+    from serovax.study.analyses.outbreak_tables import fisher_test
 
     if bool(file) == bool(rows):
         expected = "a file, or rows such as --row 10,207 --row 35,29"

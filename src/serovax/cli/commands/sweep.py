@@ -26,7 +26,7 @@ def command(
 ) -> None:
     """Vary one or two keys of a study, and draw the answer as a curve or a heat map."""
     from serovax.report.save import check_folder
-    from serovax.study.sweep import sweep
+    from serovax.study.sweep.run import sweep
 
     keys: dict[str, str] = {}
     for text in vary:

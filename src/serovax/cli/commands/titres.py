@@ -59,7 +59,7 @@ def command(
     out: common.Out = None,
 ) -> None:
     """Regress antibody titres with a detection limit and non-responders, and estimate waning."""
-    from serovax.study.titres import titre_regression
+    from serovax.study.analyses.titres import titre_regression
 
     result = titre_regression(
         file,

@@ -12,7 +12,7 @@ from serovax.estimate.outbreak.intervals import Z, ratio_at, score_efficacy, sha
 from serovax.model.arrays import Floats
 from serovax.model.outbreak import EVERYONE, Cohort, Count
 from serovax.results.base import Estimate
-from serovax.results.outbreak_efficacy import EfficacyResult, GroupEfficacy
+from serovax.results.outbreak.efficacy import EfficacyResult, GroupEfficacy
 
 LOG_RATIO, KOOPMAN = "log-ratio", "Koopman score"
 POOLED, POOLED_SCORE = "Mantel-Haenszel", "Mantel-Haenszel, stratified score"

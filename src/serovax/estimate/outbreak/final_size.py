@@ -8,7 +8,7 @@ import numpy as np
 
 from serovax.model.arrays import Floats, Ints
 from serovax.model.outbreak import Introduction
-from serovax.results.outbreak_size import Course, Simulation, SizeResult
+from serovax.results.outbreak.size import Course, Simulation, SizeResult
 
 NEGLIGIBLE = 1e-200
 """States less likely than this are dropped, which keeps the work far below the size squared."""

@@ -9,7 +9,7 @@ from serovax.errors import Caveat
 from serovax.estimate.outbreak.intervals import share
 from serovax.model.arrays import Floats, Ints
 from serovax.results.base import Estimate
-from serovax.results.outbreak_fisher import FisherResult
+from serovax.results.outbreak.fisher import FisherResult
 
 SIMULATIONS = 100_000
 MOST_MARGINS = 3_000_000

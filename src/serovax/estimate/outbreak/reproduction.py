@@ -16,7 +16,7 @@ from serovax.estimate.outbreak.intervals import TAIL, Z, mapped
 from serovax.model.arrays import Floats
 from serovax.model.outbreak import Community, Introduction
 from serovax.results.base import Estimate
-from serovax.results.outbreak_r0 import IfSusceptible, LikelihoodCurve, R0Result
+from serovax.results.outbreak.r0 import IfSusceptible, LikelihoodCurve, R0Result
 
 MARTINGALE, LIKELIHOOD, BOUND = "martingale", "likelihood", "final-size bound"
 MOST_CASES = 10_000

@@ -9,7 +9,7 @@ from serovax.errors import Caveat
 from serovax.estimate.outbreak.intervals import ratio_at, score_efficacy, share
 from serovax.model.outbreak import CaseGroup
 from serovax.results.base import Estimate
-from serovax.results.outbreak_screening import AtCoverage, ScreenedGroup, ScreeningResult
+from serovax.results.outbreak.screening import AtCoverage, ScreenedGroup, ScreeningResult
 
 METHOD = "screening, score interval"
 COVERAGES = (0.3, 0.4, 0.5, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.925, 0.95, 0.975, 0.99)

@@ -13,8 +13,8 @@ from serovax.estimate.outbreak.reproduction import MARTINGALE, MOST_CASES, bound
 from serovax.model.arrays import Flags
 from serovax.model.outbreak import EVERYONE, NO, UNKNOWN, YES, Cohort, Community, Count, People
 from serovax.results.base import Estimate
-from serovax.results.outbreak_efficacy import EfficacyResult
-from serovax.results.outbreak_survey import (
+from serovax.results.outbreak.efficacy import EfficacyResult
+from serovax.results.outbreak.survey import (
     MOST_OUTBREAKS_IN_FULL,
     Curve,
     GroupAttack,

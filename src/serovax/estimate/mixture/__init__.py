@@ -1,0 +1,1 @@
+"""Seroprevalence with no cut-off."""

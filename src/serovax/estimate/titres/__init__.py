@@ -1,0 +1,1 @@
+"""Regression of antibody titres, and the waning that follows from it."""

@@ -1,0 +1,1 @@
+"""Ages and age bands, as people write them."""

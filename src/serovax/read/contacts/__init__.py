@@ -1,0 +1,1 @@
+"""Contact matrices and diaries."""

@@ -1,0 +1,1 @@
+"""Countries' names, populations and tables."""

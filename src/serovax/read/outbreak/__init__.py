@@ -1,0 +1,1 @@
+"""An outbreak's tables and line lists."""

@@ -1,0 +1,111 @@
+"""Text to a grid of cells: which separator it uses, and on which line each row starts."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from serovax.errors import InputError
+from serovax.read.tables.files import MOST_COLUMNS, too_large
+from serovax.read.tables.grid import BLOCK, SAMPLE, Grid
+
+SPACE = " "
+ONE_COLUMN = "\x1f"
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACE: "spaces"}
+_LONGEST_LINE = 1_000_000
+_PADDED_CELL = re.compile(r'"([^"]*)"|(\S+(?: \([^\W\d][^()]{0,40}\))?)')
+_DECIMAL_COMMA = re.compile(r"\s*[-<>]?[0-9]+(,[0-9]+)?\s*")
+
+
+def text_grid(utf8: bytes, place: str) -> Grid:
+    """Split text into cells."""
+    sample = list(islice(filter(str.strip, _lines(utf8, place)), SAMPLE))
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', sample[0]) if sample else None
+    separator = declared[1] if declared and declared[1] in SEPARATORS else _separator(sample)
+    grid = Grid(place, separator, quoted=bool(sample) and sample[-1].startswith('"'))
+    if separator == SPACE:
+        rows, line = map(_split_padded, _lines(utf8, place)), 1
+        while block := list(islice(rows, BLOCK)):
+            grid.add(block, range(line, line + len(block)))
+            line += len(block)
+    else:
+        _add_delimited(grid, _lines(utf8, place), separator)
+    return grid
+
+
+def _lines(utf8: bytes, place: str) -> Iterator[str]:
+    stream = io.TextIOWrapper(io.BytesIO(utf8), encoding="utf-8", newline=None)
+    while lines := stream.readlines(_LONGEST_LINE):
+        if len(lines[-1]) > _LONGEST_LINE:
+            raise too_large(place, "a line of over a million characters", MOST_COLUMNS, "columns")
+        yield from lines
+
+
+def _add_delimited(grid: Grid, lines: Iterable[str], separator: str) -> None:
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    done = 0
+    while True:
+        rows, starts = [], []
+        try:
+            for row in islice(reader, BLOCK):
+                rows.append(row)
+                starts.append(done + 1)
+                if reader.line_num > done + 1:
+                    _check_quotes(row, separator)
+                done = reader.line_num
+        except csv.Error:
+            raise InputError(
+                f"{grid.place}, row {starts[-1] if starts and starts[-1] > done else done + 1}",
+                "a cell that runs on over other rows",
+                "a closing quotation mark",
+                "Close the quotation, or remove the mark.",
+            ) from None
+        if not rows:
+            return
+        grid.add(rows, starts)
+
+
+def _check_quotes(row: list[str], separator: str) -> None:
+    """A stray quotation mark swallows whole rows, which then lie inside one cell."""
+    for cell in row:
+        inner = cell.split("\n")[1:]
+        if inner and any(part.count(separator) >= max(len(row) - 1, 1) for part in inner):
+            raise csv.Error
+
+
+def _split_padded(line: str) -> list[str]:
+    if '"' not in line and "(" not in line:
+        return line.split()
+    return [quoted or bare for quoted, bare in _PADDED_CELL.findall(line)]
+
+
+def _separator(sample: list[str]) -> str:
+    """The separator that gives most lines the same number of cells."""
+    agree = {separator: _agreement(sample, separator) for separator in SEPARATORS}
+    marked = sum(bool(re.search(r"[\t;|]|,(?![0-9])|(?<![0-9]),", line)) for line in sample)
+    if marked > len(sample) / 2 and max(agree[mark] for mark in "\t;|,") > len(sample) / 2:
+        agree[SPACE] = 0
+    if any(agree[mark] > len(sample) / 2 for mark in "\t;") and not any(
+        re.search(r"[^0-9],[^ ]|,[^0-9 ]", line) for line in sample[len(sample) // 2 :]
+    ):
+        agree[","] = 0
+    best = max(agree, key=lambda separator: agree[separator])
+    lower = sample[len(sample) // 2 :]
+    if agree[best] == 0 or sum(len(_split(line, best)) > 1 for line in lower) < len(lower) / 3:
+        return ONE_COLUMN
+    if "," not in sample[0] and sample[1:] and all(map(_DECIMAL_COMMA.fullmatch, sample[1:])):
+        return ONE_COLUMN
+    return best
+
+
+def _agreement(sample: list[str], separator: str) -> int:
+    widths = Counter(len(_split(line, separator)) for line in sample)
+    return max((count for width, count in widths.items() if width > 1), default=0)
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == SPACE:
+        return _split_padded(line)
+    return next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True), [])

@@ -1,0 +1,29 @@
+"""The page for the screening method."""
+
+from serovax.plot.outbreak.efficacy import coverage_figure
+from serovax.report import page as blocks
+from serovax.report.outbreak.efficacy import chart
+from serovax.results.outbreak.screening import ScreeningResult
+
+METHOD = (
+    "Efficacy is 1 minus a case's odds of being vaccinated over the odds in the population. Groups "
+    "are pooled by maximum likelihood, each with its own coverage, and intervals are score "
+    "intervals. Any number of doses counts as vaccinated, so coverage must be that of at least one "
+    "dose. If cases with no record are counted as unvaccinated, efficacy is overstated."
+)
+
+
+def page(result: ScreeningResult) -> blocks.Page:
+    content: list[blocks.Block] = [blocks.Lead(" ".join(result.headline()))]
+    content.append(blocks.Warnings(result.warnings))
+    if result.by_coverage:
+        caption = "The band is the 95% interval at each coverage, if all groups share it."
+        content.append(blocks.Chart(coverage_figure(result), caption, "Efficacy against coverage"))
+    if result.has_coverage and len(result.groups) > 1:
+        named = [(group.name, group.efficacy) for group in result.groups]
+        content.append(chart([*named, ("All, pooled", result.efficacy)]))
+    if not result.has_coverage:
+        content.append(blocks.Table(*result.coverage_cells(), "With 95% intervals"))
+    content += [blocks.Table(*result.cells(), "The cases"), blocks.Heading("Data and method")]
+    content += [blocks.Bullets(result.notes), blocks.Paragraph(METHOD)]
+    return blocks.Page("Vaccine efficacy by the screening method", content, result.source)

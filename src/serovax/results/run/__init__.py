@@ -1,0 +1,1 @@
+"""A study's result: its parts, tables and words."""

@@ -1,0 +1,109 @@
+"""The result of a study."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from serovax.errors import Caveat
+from serovax.results.base import Result
+from serovax.results.cases import CasesResult
+from serovax.results.fit import FitResult
+from serovax.results.run import carrier_words as run_carriers
+from serovax.results.run import economics_words
+from serovax.results.run import summary as run_summary
+from serovax.results.run.carriers import Carriers
+from serovax.results.run.country import CountryResult
+from serovax.results.run.economics import Burden, Economics
+from serovax.results.run.mixing import Mixing
+from serovax.results.run.programme import ProgrammeResult, TargetReach
+from serovax.results.threshold import RiskByCoverage, Threshold, Today, VaccineWaning
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Assumption:
+    topic: str
+    text: str
+    source: str
+    """Where it came from: the study, a default, or a preset's reference."""
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What is needed to repeat a run."""
+
+    study: str
+    """The study's own text, as TOML."""
+    name: str
+    """What to give `serovax run`."""
+    inputs: Mapping[str, str]
+    """The SHA-256 of each file read."""
+    seed: int
+    uncertain: bool
+    """Whether any input is."""
+    draws: int
+    """Made; 0 if nothing is uncertain."""
+    infeasible_draws: int
+    """Of those, the ones that every interval leaves out."""
+    versions: Mapping[str, str]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class RunResult(Result):
+    title: str
+    disease: str
+    population: float
+    threshold: Threshold
+    programmes: tuple[ProgrammeResult, ...]
+    """No vaccination comes first."""
+    mixing: Mixing
+    fit: FitResult | None
+    cases: CasesResult | None
+    today: Today | None
+    waning: VaccineWaning | None
+    country: CountryResult | None
+    risk_by_coverage: tuple[RiskByCoverage, ...]
+    targets: tuple[TargetReach, ...]
+    assumptions: tuple[Assumption, ...]
+    notes: tuple[str, ...]
+    """What was read from each file."""
+    provenance: Provenance
+    warnings: tuple[Caveat, ...]
+    carriers: Carriers | None = None
+    burden: tuple[Burden, ...] = ()
+    """One for each programme."""
+    economics: Economics | None = None
+
+    def summary(self) -> str:
+        found = run_carriers.summary(self) if self.carriers else run_summary.summary(self)
+        return found + economics_words.summary(self)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each programme."""
+        from serovax.results.run.tables import programmes
+
+        return programmes(self)
+
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        from serovax.results.run.tables import tables
+
+        return tables(self)
+
+    def to_xarray(self) -> "xr.Dataset":
+        """Infections and the share susceptible by programme, year and age; doses and R by
+        programme and year. All are at the point values.
+        """
+        from serovax.results.run.tables import dataset
+
+        return dataset(self)
+
+    def plot(self) -> "Figure":
+        """Infections and R over the years; or carriers, if the disease has them."""
+        from serovax.plot.carriers import prevalence_figure
+        from serovax.plot.projection import projection_figure
+
+        return (prevalence_figure if self.carriers else projection_figure)(self.programmes)

@@ -1,0 +1,1 @@
+"""The analyses that need no study file: one function behind each command."""

@@ -1,0 +1,1 @@
+"""Studies of hepatitis B, and of diseases declared by their compartments."""

@@ -1,0 +1,199 @@
+"""A study's files about countries, read once; and the study as it applies to one country."""
+
+import datetime
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from serovax.errors import Caveat, InputError
+from serovax.model.contacts import Contacts
+from serovax.model.demography import FIRST_YEAR, Demography
+from serovax.model.history import CountryHistory, History, UnusedRow
+from serovax.model.places import Place
+from serovax.study.country.record import Record, first_year
+from serovax.study.country.tabled import Tabled
+from serovax.study.design import years_named
+from serovax.study.keys.carrier_study import CarrierStudy
+from serovax.study.keys.country import CALIBRATION_YEAR
+from serovax.study.keys.fields import options, under_key
+from serovax.study.keys.programme import Doses
+from serovax.study.keys.study import ProjectionKeys, Study
+
+OF_OTHER_PLACES = ("unknown_places", "places_left_out")
+NO_RECORD = {"no_record", "no_routine_record"}
+
+
+@dataclass(frozen=True, eq=False)
+class Country:
+    """All that a run needs to know of one country. It is small, so that workers can be sent it."""
+
+    place: Place
+    demography: Demography
+    contacts: Contacts
+    histories: Sequence[CountryHistory | None]
+    """For `[past]`, and then for each programme."""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[Caveat, ...] = ()
+    tabled: Tabled = field(default_factory=Tabled)
+    unused: tuple[UnusedRow, ...] = ()
+    """In a study of this country alone: every row that could not be used, of any country."""
+
+    @property
+    def reported_cases(self) -> Mapping[int, float]:
+        """By year. A year with no report is absent."""
+        return self.tabled.reported_cases
+
+    def records(self, study: Study) -> list[Record | None]:
+        """For `[past]`, and then for each programme."""
+        timing = self.tabled.timeliness
+        return [
+            Record(study, keys.record, history, self.demography, timing) if history else None
+            for keys, history in zip((study.past, *study.programme), self.histories, strict=True)
+        ]
+
+    def localise(self, study: Study) -> Study:
+        """The study with this country's record written into it as doses, and its tables' values."""
+        study = self.tabled.written_into(study, study.infection.year or CALIBRATION_YEAR)
+        if not any(self.histories):
+            return study
+        projection = self._projection(study)
+        start = projection.start or FIRST_YEAR
+        # Doses before the start stay in, to be warned of, unless measured immunity covers them.
+        years = range(start if study.immunity else FIRST_YEAR, start + projection.years)
+        past, *programmes = (
+            record.written_into(keys, years) if record else keys
+            for keys, record in zip(
+                (study.past, *study.programme), self.records(study), strict=True
+            )
+        )
+        update = {"past": past, "programme": programmes, "projection": projection}
+        if isinstance(study, CarrierStudy) and study.infection.year is None:
+            # Carriers last for decades, so the start must be the equilibrium that was calibrated.
+            update["infection"] = study.infection.model_copy(update={"year": start})
+        return study.model_copy(update=update)
+
+    def _projection(self, study: Study) -> ProjectionKeys:
+        """By default it starts with the first dose or the evidence, and runs on past today."""
+        keys = study.projection
+        if study.immunity and keys.start is None:
+            raise InputError(
+                "projection.start", "nothing", "the year in which immunity was measured"
+            )
+        today = keys.today or datetime.date.today().year
+        firsts = (first_year(history) for history in self.histories if history)
+        start = keys.start or max(
+            min([today, *years_named(study), *filter(None, [study.infection.year, *firsts])]),
+            FIRST_YEAR,
+        )
+        years = keys.years
+        if "years" not in keys.model_fields_set:
+            years = max(min(max(today, start) + years, self.demography.last_year) - start, 1)
+        return keys.model_copy(update={"start": start, "years": years})
+
+
+class CountrySources:
+    """`path` turns a file's name in the study into one that can be opened."""
+
+    def __init__(self, study: Study, path: Callable[[Any], Any]) -> None:
+        from serovax.study.country.data import CountryData
+
+        self.study = study
+        with under_key("population.un_files"):
+            self.data = CountryData([path(each) for each in study.population.un_files])
+        read: dict[str, History] = {}
+
+        def history(keys: Doses, key: str) -> History | None:
+            if not keys.history:
+                return None
+            from serovax.read.history.record import HistoryOptions, read_history
+
+            named = repr(
+                [[id(s) if hasattr(s, "columns") else s for s in keys.history], keys.record.read]
+            )
+            if named not in read:
+                chosen = options(HistoryOptions, keys.record.read, f"{key}.record.read")
+                with under_key(f"{key}.history"):
+                    read[named] = read_history(
+                        [*map(path, keys.history)], study.disease.name, chosen
+                    )
+            return read[named]
+
+        self.histories = [history(study.past, "past")]
+        self.histories += [history(p, f"programme[{n}]") for n, p in enumerate(study.programme, 1)]
+        self.unused: list[UnusedRow] = [row for each in read.values() for row in each.unused]
+        self.notes = (*self.data.notes, *(note for each in read.values() for note in each.notes))
+        self.warnings = (*self.data.warnings, *(w for each in read.values() for w in each.warnings))
+        self.tables = None
+        if study.tables.model_fields_set:
+            from serovax.study.country.tables import CountryTables
+
+            self.tables = CountryTables.read(study, path)
+            self.notes += tuple(dict.fromkeys(self.tables.notes))
+            self.warnings += tuple(dict.fromkeys(self.tables.warnings))
+            self.unused += self.tables.reported.unused if self.tables.reported else ()
+
+    def named(self) -> Country:
+        """The study's one country, with what was read for all."""
+        from serovax.read.countries.places import find_place
+
+        keys = self.study.population
+        name = keys.country or ""
+        with under_key("population.country"):
+            if keys.indicators is None:
+                found = self.country(find_place(name))
+            elif "size" not in keys.model_fields_set:
+                raise InputError(
+                    "size", "nothing", "the place's people in 2020, beside its indicators"
+                )
+            else:
+                demography = self.data.demography_like(name, keys.indicators, keys.size)
+                contacts = self.data.contacts_like(name, keys.indicators)
+                found = self._with_records(Place("", name, ""), demography, contacts)
+        notes, warnings = self.remarks([found.place], found.warnings)
+        notes, warnings = (*found.notes, *notes), (*found.warnings, *warnings)
+        return replace(found, notes=notes, warnings=warnings, unused=tuple(self.unused))
+
+    def remarks(
+        self, places: Sequence[Place], own: Iterable[Caveat]
+    ) -> tuple[tuple[str, ...], tuple[Caveat, ...]]:
+        """Notes and warnings on whole files. Rows of unknown places are only a note, unless they
+        name one of these places, or its `own` warnings say that such a file lacks it.
+        """
+        kinds = {each.name for each in own}
+        lacking = [
+            w for each in self.histories if each and kinds & NO_RECORD for w in each.warnings
+        ]
+        if self.tables and any(kind.endswith("_in_table") for kind in kinds):
+            lacking += self.tables.warnings
+        names = re.compile("|".join(rf"\b{re.escape(place.name)}\b" for place in places), re.I)
+        minor = [
+            each
+            for each in self.warnings
+            if each.name in OF_OTHER_PLACES and not (each in lacking or names.search(each.message))
+        ]
+        notes = (*self.notes, *(each.message for each in minor))
+        return notes, tuple(each for each in self.warnings if each not in minor)
+
+    def country(self, place: Place) -> Country:
+        return self._with_records(place, self.data.demography(place), self.data.contacts(place))
+
+    def _with_records(self, place: Place, demography: Demography, contacts: Contacts) -> Country:
+        notes, warnings = list(demography.notes), list(demography.warnings)
+        histories = [each.countries.get(place.iso3) if each else None for each in self.histories]
+        for whole, own in zip(self.histories, histories, strict=True):
+            if own:
+                notes += own.notes
+                warnings += own.warnings
+            elif whole:
+                message = f"The history has no record for {place.name}, so it adds no doses there."
+                warnings.append(Caveat("no_record", message))
+        tabled = self.tables.of(place) if self.tables else Tabled()
+        found = Country(place, demography, contacts, histories, tabled=tabled)
+        for record in filter(None, found.records(self.study)):
+            notes += record.notes()
+            warnings += record.warnings()
+        warnings += tabled.warnings
+        return replace(
+            found, notes=tuple(dict.fromkeys(notes)), warnings=tuple(dict.fromkeys(warnings))
+        )

@@ -1,0 +1,1 @@
+"""Burden and cost in a study."""

@@ -1,0 +1,157 @@
+"""From `[[burden]]`, `[economics]` and the disease's preset figures to a valuation."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from typing import TYPE_CHECKING
+
+from serovax.decide.economics import Valuation
+from serovax.errors import InputError, quote, suggest
+from serovax.model.ages import ByAge
+from serovax.model.condition import ALWAYS, CASE, COMPLICATION, DEATH, IGNORED, NEVER, Condition
+from serovax.model.disease import INFECTIONS
+from serovax.model.hepatitis_b import NEW_CARRIERS
+from serovax.model.outcome import Outcome
+from serovax.model.prices import ROUTES, Prices
+from serovax.model.stages import CLASSICAL
+from serovax.study.bundled import PRESETS
+from serovax.study.keys.economics import ByName, ConditionKeys
+from serovax.study.keys.fields import Steps
+from serovax.study.keys.study import Study
+
+if TYPE_CHECKING:
+    from serovax.study.design import Design
+
+OWN = "The study."
+NO_FIGURES = "Assumption: no disability is counted."
+DEATH_WORDS = re.compile(r"death|mortalit|(?<!non\W)(?<!not\W)(?<!near\W)(?<![a-z])fatal")
+
+
+@cache
+def _presets() -> dict[str, list[ConditionKeys]]:
+    text = (PRESETS / "burden" / "conditions.toml").read_text(encoding="utf-8")
+    return {
+        name: [ConditionKeys.model_validate(each) for each in rows]
+        for name, rows in tomllib.loads(text).items()
+    }
+
+
+def _is_death(name: str) -> bool:
+    return bool(DEATH_WORDS.search(name.casefold()))
+
+
+def _usual(study: Study, outcomes: dict[str, Outcome]) -> Iterator[ConditionKeys]:
+    """The preset's conditions that this study can count, and its other outcomes."""
+    full = ", full course" if getattr(study.disease, "full_course", None) else ""
+    preset = _presets().get(study.disease.name + full, _presets()["any other"])
+    names = {each.name.casefold() for each in preset}
+    others = [each for name, each in outcomes.items() if name not in names | {NEW_CARRIERS}]
+    stated = {each.name.casefold(): each.kind == DEATH for each in study.burden if each.kind}
+    own_deaths = any(stated.get(each.name.casefold(), _is_death(each.name)) for each in others)
+    for each in preset:
+        if each.name.casefold() in outcomes:
+            yield each.model_copy(update={"of": None, "risk": None})
+        elif each.risk and (each.of or INFECTIONS).casefold() in {INFECTIONS, *outcomes}:
+            if not own_deaths:
+                yield each
+            elif each.kind != DEATH:
+                yield each.model_copy(update={"fatality": None})
+    for outcome in others:
+        kind = DEATH if _is_death(outcome.name) else COMPLICATION
+        yield ConditionKeys.model_construct(name=outcome.name, kind=kind, source=NO_FIGURES)
+
+
+def _merged(study: Study, outcomes: dict[str, Outcome]) -> list[ConditionKeys]:
+    found = {each.name.casefold(): each for each in _usual(study, outcomes)}
+    for number, own in enumerate(study.burden, start=1):
+        place, key = f"burden[{number}]", own.name.casefold()
+        if own.of and own.of.casefold() not in (known := [INFECTIONS, *outcomes]):
+            expected = "one of " + ", ".join(known)
+            raise InputError(f"{place}.of", quote(own.of), expected, suggest(own.of, known))
+        if key not in found and key not in outcomes and own.risk is None:
+            expected = f"one of {', '.join(found)}; or a new name with a `risk`"
+            raise InputError(f"{place}.name", quote(own.name), expected, suggest(key, list(found)))
+        given = {name: each for name, each in own if each is not None}
+        usual = found.get(key)
+        if usual and usual.source != NO_FIGURES and not own.source:
+            changed = ", ".join(name for name in given if name != "name")
+            given["source"] = f"The study, for {changed}. Otherwise: {usual.source}"
+        found[key] = merged = (usual or own).model_copy(update={"source": OWN} | given)
+        if merged.weight and not merged.duration:
+            raise InputError(f"{place}.duration", "nothing", "how long its `weight` lasts")
+    return [each for each in found.values() if each.kind != IGNORED]
+
+
+def _by_age(rows: Steps | None, usual: ByAge) -> ByAge:
+    return ByAge(*zip(*rows, strict=True)) if rows else usual
+
+
+def conditions(study: Study, design: "Design") -> list[Condition]:
+    """A condition with an outcome's name is that outcome, unless it has a `risk` of its own."""
+    outcomes = {each.name.casefold(): each for each in design.outcomes}
+    infections = Outcome(INFECTIONS, ALWAYS, of=CLASSICAL if study.waning else INFECTIONS)
+
+    def follows(keys: ConditionKeys) -> Outcome:
+        if keys.of:
+            return outcomes.get(keys.of.casefold(), infections)
+        same = outcomes.get(keys.name.casefold(), infections)
+        return replace(same, risk=ALWAYS, risk_by_year=()) if keys.risk else same
+
+    return [
+        Condition(
+            keys.name,
+            keys.kind or (DEATH if _is_death(keys.name) else COMPLICATION),
+            follows(keys),
+            _by_age(keys.risk, ALWAYS),
+            keys.weight or 0.0,
+            keys.duration or 0.0,
+            _by_age(keys.fatality, NEVER),
+            keys.delay or 0.0,
+            source=keys.source or OWN,
+        )
+        for keys in _merged(study, outcomes)
+    ]
+
+
+def _with_costs(found: list[Condition], treatment: ByName) -> tuple[Condition, ...]:
+    """A condition's own name comes before its kind's."""
+    known = [*(each.name for each in found), *(f"{kind}s" for kind in (CASE, COMPLICATION))]
+    for name, _ in treatment:
+        if name.casefold() not in map(str.casefold, known):
+            expected = "one of " + ", ".join(known)
+            raise InputError("economics.treatment", quote(name), expected, suggest(name, known))
+    costs = {name.casefold(): cost for name, cost in treatment}
+    by_kind = {kind: costs.get(f"{kind}s", 0.0) for kind in (CASE, COMPLICATION)}
+    return tuple(
+        replace(each, cost=costs.get(each.name.casefold(), by_kind.get(each.kind, 0.0)))
+        for each in found
+    )
+
+
+def _by_route(rows: ByName) -> dict[str, float]:
+    return dict.fromkeys(ROUTES, rows[0][1]) if rows and rows[0][0] == "all" else dict(rows)
+
+
+def _first_year(study: Study, design: "Design", stated: int | None) -> int:
+    """What `[past]` spent before the programmes part is no matter for the choice among them."""
+    start, last = design.calendar.start, design.calendar.start + design.calendar.years - 1
+    if stated is not None and not start <= stated <= last:
+        raise InputError("economics.first_year", str(stated), f"a year from {start} to {last}")
+    parting = min((each.since for each in design.programmes[1:]), default=start)
+    return stated or (start if study.past.empty or parting > last else max(parting, start))
+
+
+def valuation(study: Study, design: "Design") -> Valuation:
+    """With no `[economics]`, nothing has a price and nothing is discounted."""
+    found = conditions(study, design)
+    if (keys := study.economics) is None:
+        return Valuation(tuple(found))
+    routes = _by_route(keys.delivery), _by_route(keys.wastage)
+    return Valuation(
+        _with_costs(found, keys.treatment),
+        Prices(keys.dose, *routes, keys.test, keys.campaign, keys.discount),
+        keys.discount if keys.health_discount is None else keys.health_discount,
+        _first_year(study, design, keys.first_year),
+    )

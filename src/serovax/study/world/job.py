@@ -1,0 +1,185 @@
+"""One piece of a many-country run: a country at its point values, or in a block of draws.
+
+A job holds all that it needs, so a worker never reads the user's disk.
+"""
+
+import json
+import re
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from serovax.calibrate.exact import Infeasible
+from serovax.decide.compare import compare
+from serovax.decide.economics import DALYS, DEATHS, Valuation, value
+from serovax.decide.sample import Sample
+from serovax.decide.scenario import Course, Scenario
+from serovax.errors import Caveat
+from serovax.model.arrays import Floats
+from serovax.model.condition import DEATH, NEVER
+from serovax.model.delivery import GIVEN
+from serovax.model.hepatitis_b import CARRIER
+from serovax.results.base import plain
+from serovax.results.world import BURDEN_AGES
+from serovax.solve.prevalence import prevalence
+from serovax.solve.projection import Run
+from serovax.solve.steady import reproduction_number
+from serovax.study import caveats
+from serovax.study.carriers import answers as carriers
+from serovax.study.country import answers as country_answers
+from serovax.study.country.place import Country
+from serovax.study.draws import Chain
+from serovax.study.economics.valuation import valuation
+from serovax.study.load import Loaded
+
+POINT = 0
+"""The number of the point values in the column `draw`. Draws count from 1."""
+OUTCOME = "outcome: "
+"""Begins the name of each outcome's column."""
+FACTS = b"serovax"
+"""The key of a file's own metadata."""
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    loaded: Loaded
+    files: Mapping[str, bytes]
+    """The contents of the files that the chain reads, by their names in the study."""
+    country: Country
+    draws: range
+    by_age: bool
+
+
+def work(job: Job) -> bytes:
+    """The job's results, as a Parquet file."""
+    with _unpacked(job) as loaded:
+        return measure(Chain(loaded, job.country), job.draws, job.by_age)
+
+
+@contextmanager
+def _unpacked(job: Job) -> Iterator[Loaded]:
+    if not job.files:
+        yield job.loaded
+        return
+    with tempfile.TemporaryDirectory(prefix="serovax-") as folder:
+        copies = {}
+        for number, (name, content) in enumerate(job.files.items()):
+            copies[name] = Path(folder, str(number), re.split(r"[/\\:]", name)[-1])
+            copies[name].parent.mkdir()
+            copies[name].write_bytes(content)
+        yield replace(job.loaded, copies=copies)
+
+
+def measure(chain: Chain, draws: range, by_age: bool) -> bytes:
+    """A row for each draw, programme and year. A draw that is infeasible has no rows."""
+    names = ["No vaccination", *(keys.name for keys in chain.study.programme)]
+    tables, warnings, facts = [], [], dict[str, Any]()
+    for draw in draws:
+        try:
+            scenario, runs = (chain.scenario, chain.runs) if draw == POINT else chain.draw(draw - 1)
+        except Infeasible:
+            continue
+        courses = [scenario.course(run) for run in runs]
+        shared = {
+            "draw": draw,
+            "r0": reproduction_number(scenario.transmission),
+            "mean_age_at_infection": scenario.natural.mean_age,
+            "carrier_prevalence": prevalence(scenario.natural, CARRIER),
+        }
+        figures = _figures(chain, draw) if by_age else None
+        for name, run, course in zip(names, runs, courses, strict=True):
+            columns = {"programme": name} | shared | _yearly(scenario, run, course)
+            ages = _by_age(scenario, run, figures) if figures else {}
+            tables.append(_table(chain, columns, ages))
+        if not (scenario.initial[1] and all(course.long_run.converged for course in courses)):
+            where = "at the point values" if draw == POINT else "in some draws"
+            message = f"The search for an equilibrium did not settle {where}."
+            warnings.append(Caveat("not_converged", message))
+        if draw == POINT:
+            facts, found = _about(chain, names, courses)
+            warnings += found
+    table = pa.concat_tables(tables) if tables else pa.table({"draw": pa.array([], pa.int64())})
+    facts["warnings"] = plain(list(dict.fromkeys(warnings)))
+    file = pa.BufferOutputStream()
+    pq.write_table(table.replace_schema_metadata({FACTS: json.dumps(facts)}), file)
+    return bytes(file.getvalue())
+
+
+def _yearly(scenario: Scenario, run: Run, course: Course) -> dict[str, Any]:
+    names = ["infections", *(OUTCOME + outcome.name for outcome in scenario.outcomes)]
+    return {
+        "long_run_r": course.long_run_r,
+        "year": run.calendar.start + np.arange(run.calendar.years),
+        "population": _mid_year(run).sum(axis=1),
+        "r": course.r,
+        "doses": course.doses[:, GIVEN],
+        **dict(zip(names, course.harms, strict=True)),
+    }
+
+
+def _mid_year(run: Run) -> Floats:
+    return (run.people[:-1] + run.people[1:]) / 2
+
+
+def _figures(chain: Chain, draw: int) -> Valuation:
+    """An outcome's risk can be a range, so each draw has its own."""
+    study, design = (chain.study, chain.design) if draw == POINT else chain.inputs(draw - 1)[:2]
+    return valuation(study, design)
+
+
+def _by_age(scenario: Scenario, run: Run, figures: Valuation) -> dict[str, Floats]:
+    """[year, age], for the burden template. What has no figures is left out, and is not 0.
+
+    Deaths are the one outcome that is named so or, with none, those of the burden.
+    """
+    found = {"cohort_size": _mid_year(run), "cases": run.infections.sum(axis=1)}
+    burden = value(scenario, run, figures, by_age=True).by_age
+    assert burden is not None
+    fatal = any(each.kind == DEATH or each.fatality != NEVER for each in figures.conditions)
+    deaths = [each for each in scenario.outcomes if re.search(r"(?i)\bdeaths?\b", each.name)]
+    if len(deaths) == 1:
+        found["deaths"] = run.grid.by_year_of_age(scenario.harm_by_slot(run, deaths[0]))
+    elif fatal and not deaths:
+        found["deaths"] = burden[DEATHS]
+    if fatal or any(each.weight for each in figures.conditions):
+        found["dalys"] = burden[DALYS]
+    return found
+
+
+def _table(chain: Chain, columns: Mapping[str, Any], by_age: Mapping[str, Floats]) -> Any:
+    assert chain.files.country is not None
+    years = chain.design.calendar.years
+    named = {"country": chain.files.country.place.iso3, **columns}
+    arrays = {name: pa.array(np.broadcast_to(each, years)) for name, each in named.items()}
+    for name, values in by_age.items():
+        padded = np.pad(values, ((0, 0), (0, BURDEN_AGES)))
+        folded = np.add.reduceat(padded, np.arange(BURDEN_AGES), axis=1)
+        arrays[name] = pa.FixedSizeListArray.from_arrays(folded.ravel(), BURDEN_AGES)
+    return pa.table(arrays)
+
+
+def _about(
+    chain: Chain, names: Sequence[str], courses: Sequence[Course]
+) -> tuple[dict[str, Any], list[Caveat]]:
+    """What the point values say beyond the table. The country's own warnings are left to it."""
+    outcomes, natural = [each.name for each in chain.design.outcomes], chain.runs[0].susceptible[0]
+    results = [
+        compare(name, (), Sample((course, courses[0])), run, outcomes, natural)
+        for name, course, run in zip(names, courses, chain.runs, strict=True)
+    ]
+    facts = {
+        "outcomes": outcomes,
+        "first_year_r_passes_1": [each.first_year_r_passes_1 for each in results],
+        "r_hovers": [bool(each.r_hovers) for each in results],
+    }
+    own = chain.files.country.warnings if chain.files.country else ()
+    found = [*caveats.about_programmes(results, chain.runs), *caveats.about_inputs(chain)]
+    found += [*country_answers.doubts(chain), *carriers.doubts(chain)]
+    return facts, [caveat for caveat in found if caveat not in own]
