@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import brentq
 
 from serovax.calibrate.exact import Infeasible, from_forces, infectious_under, solve
 from serovax.model.arrays import Flags, Floats
@@ -14,6 +15,7 @@ from serovax.model.transmission import Setting, Transmission
 
 LARGEST_ERROR = 10.0
 SEARCH_STEPS = 12
+TOLERANCE = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,36 @@ class Forces:
         return replace(self, values=np.where(classes, factor, 1.0) * self.values)
 
 
+@lru_cache(maxsize=256)
+def _under(
+    values: tuple[float, ...], source: Setting, target: Setting, mixing: Pattern | str
+) -> Transmission:
+    """Every programme's search takes the same steps."""
+    return Forces(np.array(values), source, target).under(mixing)
+
+
+def crossing(
+    function: Callable[[float], float], first: tuple[float, float], second: tuple[float, float]
+) -> float:
+    """The zero between two points (x, function(x)) on either side of it, by Ridders' method.
+
+    Each step at least halves the bracket. Loading SciPy's solvers takes longer than all of a
+    study's searches.
+    """
+    (a, at_a), (b, at_b) = first, second
+    while at_a and at_b and abs(b - a) > TOLERANCE:
+        at_middle = function(middle := (a + b) / 2)
+        share = at_middle / math.sqrt(at_middle**2 - at_a * at_b)
+        guess = middle + (middle - a) * share * math.copysign(1, at_a)
+        points = sorted([(a, at_a), (middle, at_middle), (guess, function(guess)), (b, at_b)])
+        (a, at_a), (b, at_b) = next(
+            pair for pair in pairwise(points) if pair[0][1] * pair[1][1] <= 0
+        )
+        if min(abs(at_a), abs(at_b)) < TOLERANCE * abs(first[1] - second[1]):
+            break
+    return a if abs(at_a) < abs(at_b) else b
+
+
 def margin(
     forces: Forces, mixing: Pattern | str, classes: Flags, r: Callable[[Transmission], float]
 ) -> tuple[float, bool]:
@@ -49,15 +81,16 @@ def margin(
     """
 
     def excess(log_factor: float) -> float:
-        return r(forces.scaled(classes, math.exp(log_factor)).under(mixing)) - 1
+        values = forces.scaled(classes, math.exp(log_factor)).values
+        return r(_under(tuple(values), forces.source, forces.target, mixing)) - 1
 
-    def search(direction: int) -> tuple[float, bool]:
+    def search(direction: int, farthest: float) -> tuple[float, bool]:
         near, at_near, stride = 0.0, start, direction * math.log(LARGEST_ERROR) / SEARCH_STEPS
-        while abs(near + stride) < math.log(LARGEST_ERROR) + 1e-9:
+        while abs(near) < farthest and abs(near + stride) < math.log(LARGEST_ERROR) + 1e-9:
             try:
                 at_far = excess(near + stride)
                 if at_far * start <= 0:
-                    return float(brentq(excess, near, near + stride, xtol=1e-5)), False
+                    return crossing(excess, (near, at_near), (near + stride, at_far)), False
             except Infeasible:
                 if abs(stride) < 1e-3:
                     return math.inf, abs(at_near) < abs(start)
@@ -67,7 +100,8 @@ def margin(
         return math.inf, False
 
     start = excess(0.0)
-    (up, blocked_up), (down, blocked_down) = search(1), search(-1)
+    up, blocked_up = search(1, math.inf)
+    down, blocked_down = search(-1, up)
     nearest = min(up, down, key=abs)
     if math.isinf(nearest):
         return math.nan, blocked_up or blocked_down

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
-from scipy.optimize import brentq, least_squares, nnls
-from scipy.special import xlogy
+import scipy
 
 from serovax.model.arrays import Floats
 from serovax.model.survey import Serosurvey
@@ -46,7 +45,7 @@ def scale_for(
     stride = 0.25 if miss(here) < 0 else -0.25
     while (there := min(max(here + stride, least), most)) != here:
         if miss(here) * miss(there) <= 0:
-            return math.exp(brentq(miss, here, there, xtol=1e-8))
+            return math.exp(scipy.optimize.brentq(miss, here, there, xtol=1e-8))
         here, stride = there, 2 * stride
     return None
 
@@ -81,7 +80,7 @@ class MarkerFit:
         self.setting, self.surveys = setting, surveys
         self.positive = np.concatenate([each.counts.positive for each in surveys])
         self.tested = np.concatenate([each.counts.tested for each in surveys])
-        found = least_squares(
+        found = scipy.optimize.least_squares(
             self._deviances,
             np.full(len(setting.edges), 0.005),
             bounds=(LEAST_FORCE, MOST_FORCE),
@@ -102,7 +101,9 @@ class MarkerFit:
     def _deviances(self, force: Floats) -> Floats:
         shares = expected(self.setting, self.surveys, force)
         pairs = ((self.positive, shares), (self.tested - self.positive, 1 - shares))
-        halves = sum(xlogy(count, count / (self.tested * share)) for count, share in pairs)
+        halves = sum(
+            scipy.special.xlogy(count, count / (self.tested * share)) for count, share in pairs
+        )
         return np.asarray(np.sign(self._misses(shares)) * np.sqrt(2 * np.maximum(halves, 0)))
 
     @cached_property
@@ -123,6 +124,6 @@ class MarkerFit:
         noise = rng.standard_normal(len(self.tested)) * math.sqrt(self.dispersion)
         for _ in range(REFIT_STEPS):
             misses = self._weights * self._misses(expected(setting, surveys, force))
-            force = nnls(self._slopes, self._slopes @ force + misses + noise)[0]
+            force = scipy.optimize.nnls(self._slopes, self._slopes @ force + misses + noise)[0]
             force = force.clip(LEAST_FORCE, MOST_FORCE)
         return force

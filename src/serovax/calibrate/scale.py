@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+import scipy
 
 from serovax.calibrate.exact import Infeasible
 from serovax.model.arrays import Floats
@@ -62,7 +62,7 @@ def to_mean_age(shape: Transmission, mean_age: float) -> Transmission:
             f"an age from {youngest:.3g} to {oldest:.3g} years",
             "No other is possible with this population, mixing and maternal protection.",
         )
-    position = brentq(lambda x: search(x).mean_age - mean_age, *_LIMITS, xtol=1e-7)
+    position = scipy.optimize.brentq(lambda x: search(x).mean_age - mean_age, *_LIMITS, xtol=1e-7)
     return search.unit.scaled(1 + math.exp(position))
 
 
@@ -78,7 +78,7 @@ def to_best_fit(
     if near is not None:
         ranges.insert(0, (math.log(near - 1) - 0.4, math.log(near - 1) + 0.4))
     for low, high in ranges:
-        found = minimize_scalar(
+        found = scipy.optimize.minimize_scalar(
             lambda x: misfit(search(x).force),
             bounds=(low, high),
             method="bounded",

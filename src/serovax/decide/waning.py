@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from serovax.decide.compare import ratio
 from serovax.decide.sample import Sample
@@ -66,7 +66,9 @@ def summarise(answers: Sample[Answers], transmission: Transmission) -> VaccineWa
     if curves[:, 1].any():
         top = int(curves[:, 1].argmax())
         near = COVERAGES[max(top - 1, 0)], COVERAGES[min(top + 1, len(COVERAGES) - 1)]
-        peak = float(minimize_scalar(lambda p: -yearly(p)[1], bounds=near, method="bounded").x)
+        peak = float(
+            scipy.optimize.minimize_scalar(lambda p: -yearly(p)[1], bounds=near, method="bounded").x
+        )
 
     def defeats(each: Answers) -> float:
         return each.mild_r0 / each.r_with_everyone if each.r_with_everyone > 0 else math.inf

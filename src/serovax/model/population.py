@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from serovax.errors import InputError
 from serovax.model.ages import ByAge
@@ -131,4 +131,4 @@ def _growth(mortality: Mortality, renewal: Callable[[float], float]) -> float:
             f"a growth rate from {low:.1%} to {FASTEST_GROWTH:.0%} a year",
             "Check the units: a birth rate is per person a year, such as 0.02.",
         )
-    return float(brentq(lambda r: renewal(r) - 1, low, FASTEST_GROWTH, xtol=1e-14))
+    return float(scipy.optimize.brentq(lambda r: renewal(r) - 1, low, FASTEST_GROWTH, xtol=1e-14))

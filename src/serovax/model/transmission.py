@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import block_diag
+import scipy
 
 from serovax.model.arrays import Floats
 from serovax.model.disease import SUSCEPTIBLE, Disease, Shares
@@ -142,7 +142,7 @@ class Transmission:
     def full(self) -> Floats:
         """[mode, mode]: the matrix of every route."""
         others = self.setting.other_routes
-        return np.asarray(block_diag(self.matrix, *others)) if others else self.matrix
+        return np.asarray(scipy.linalg.block_diag(self.matrix, *others)) if others else self.matrix
 
     def scaled(self, factor: float) -> "Transmission":
         """The same, with spread between age classes multiplied. Other routes stay as they are."""

@@ -7,16 +7,15 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
+import scipy
 from pydantic import BaseModel
-from scipy import special
-from scipy.optimize import root
 
 from serovax.errors import InputError, quote, suggest
 
 DISTRIBUTIONS = ("uniform", "triangular", "normal", "lognormal", "beta")
 KEYS = ("value", "low", "high", "distribution")
 RANGE = "Write a range as { low = ..., high = ... }."
-Z = float(special.ndtri(0.975))
+Z = 1.959963984540054
 Tree = TypeVar("Tree")
 
 
@@ -68,25 +67,27 @@ class Uncertain(float):
             case "triangular":
                 return high - math.sqrt((1 - u) * (high - low) * (high - self))
             case "beta":
-                return float(special.betaincinv(*self._beta_shapes, u))
+                return float(scipy.special.betaincinv(*self._beta_shapes, u))
         ends = np.array([low, high, *self.limits])
         logged = self.distribution == "lognormal"
         ends = np.log(ends.clip(1e-300)) if logged else ends
         mean, deviation = ends[:2].mean(), (ends[1] - ends[0]) / (2 * Z)
-        first, last = special.ndtr((ends[2:] - mean) / deviation)
-        value = mean + deviation * special.ndtri(first + u * (last - first))
+        first, last = scipy.special.ndtr((ends[2:] - mean) / deviation)
+        value = mean + deviation * scipy.special.ndtri(first + u * (last - first))
         return float(np.clip(np.exp(value) if logged else value, *self.limits))
 
     @cached_property
     def _beta_shapes(self) -> tuple[float, float]:
-        limits = special.logit([self.low, self.high])
-        mean, variance = special.expit(limits.mean()), ((limits[1] - limits[0]) / (2 * Z)) ** 2
+        limits = scipy.special.logit([self.low, self.high])
+        mean = scipy.special.expit(limits.mean())
+        variance = ((limits[1] - limits[0]) / (2 * Z)) ** 2
 
         def miss(logs: Any) -> Any:
             a, b = np.exp(logs)
-            return special.logit(special.betaincinv(a, b, [0.025, 0.975])) - limits
+            return scipy.special.logit(scipy.special.betaincinv(a, b, [0.025, 0.975])) - limits
 
-        a, b = np.exp(root(miss, -np.log([variance * (1 - mean), variance * mean])).x)
+        guess = -np.log([variance * (1 - mean), variance * mean])
+        a, b = np.exp(scipy.optimize.root(miss, guess).x)
         return float(a), float(b)
 
 

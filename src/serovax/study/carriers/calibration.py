@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy
 
 from serovax.calibrate import markers, scale
 from serovax.calibrate.exact import Infeasible, from_forces
@@ -201,7 +201,7 @@ def _about_fit(fit: MarkerFit) -> Iterator[Caveat]:
         ages = ", ".join(f"{age:g}" for age in edges[bound])
         message = f"The fitted force is 0, or at its limit, in the classes that start at {ages}."
         yield Caveat("force_at_bound", message)
-    if fit.freedom > 0 and chdtrc(fit.freedom, fit.pearson) < 0.01:
+    if fit.freedom > 0 and scipy.special.chdtrc(fit.freedom, fit.pearson) < 0.01:
         message = (
             f"The surveys scatter about the model {fit.dispersion:.1f} times as much as sampling "
             "explains. Intervals are widened to match, but the model takes infection to have been "
