@@ -3,6 +3,7 @@
 import csv
 import errno
 import json
+import signal
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,8 +13,9 @@ import pandas as pd
 import pytest
 
 from serovax.errors import InputError
+from serovax.report.folder import RECORD
 from serovax.report.page import Page
-from serovax.report.save import RECORD, check_folder, save
+from serovax.report.save import check_folder, save
 from serovax.results.base import Result
 
 
@@ -116,6 +118,26 @@ def test_a_failure_at_any_step_leaves_earlier_results_whole(
     with pytest.raises(raised):
         save(Sample("Second", ("one", "new")), tmp_path)
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("number", "raised"), [(signal.SIGINT, KeyboardInterrupt), (signal.SIGTERM, SystemExit)]
+)
+@pytest.mark.parametrize(("method", "left"), [("write_bytes", b"First"), ("replace", b"Second")])
+def test_signals_leave_one_whole_set_of_results(
+    tmp_path, monkeypatch, number, raised, method, left
+):
+    save(Sample("First"), tmp_path)
+    names, real = set(contents(tmp_path)), getattr(Path, method)
+    monkeypatch.setattr(Path, method, lambda *args: (real(*args), signal.raise_signal(number)))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(raised):
+            save(Sample("Second"), tmp_path)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert set(after := contents(tmp_path)) == names
+    assert all(left in after[name] for name in names - {RECORD})
 
 
 def test_a_failed_first_save_leaves_no_folder(tmp_path, monkeypatch):

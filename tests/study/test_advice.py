@@ -24,7 +24,8 @@ def test_what_is_read_already_stands_for_its_file():
     survey, table = serovax.read_serosurvey(COUNTS, **READ), serovax.read_life_table(LIVES)
     assert r0(survey, table) == r0(COUNTS, LIVES, READ)
     fit = serovax.fit_serosurvey(survey, "constant", draws=0)
-    assert fit.to_dict() == serovax.fit_serosurvey(COUNTS, "constant", draws=0, **READ).to_dict()
+    direct = serovax.fit_serosurvey(COUNTS, "constant", draws=0, **READ)
+    assert fit.to_dict() | {"provenance": None} == direct.to_dict() | {"provenance": None}
     for arguments, said in [
         ((fit, table), "Pass the survey that was fitted"),
         ((table, table), "a life table's file, and for no other"),

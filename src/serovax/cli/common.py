@@ -1,14 +1,17 @@
 """What the commands share: their common options, printing and progress."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
 
+from serovax.errors import InputError, quote
+from serovax.results.terminal import printable
 from serovax.units import parse_age
 
 if TYPE_CHECKING:
@@ -34,25 +37,46 @@ def ages(text: str | None, flag: str) -> list[float] | None:
 
 def show(result: "Result", as_json: bool, out: Path | None) -> None:
     """Save a result if a folder is named, then print it."""
-    from serovax.results.base import warning_lines
-
+    report = None
     if out is not None:
         from serovax.report.save import save
 
         before = sorted(out.glob("*.csv"))
-        save(result, out)
+        report = save(result, out)
         if removed := ", ".join(path.name for path in before if not path.exists()):
-            print(f"Removed what only an earlier run wrote: {removed}.", file=sys.stderr)
+            say(f"Removed what only an earlier run wrote: {removed}.", sys.stderr)
+    tell(result, as_json, report)
+
+
+def tell(result: "Result", as_json: bool, report: Path | None) -> None:
+    """Print a result, with its warnings and where its report is."""
+    from serovax.results.base import warning_lines
+
     above, below = warning_lines(result.warnings)
+    for_people = sys.stderr if as_json else sys.stdout
     for line in above:
-        print(line, file=sys.stderr, flush=True)
-    print(result.summary(), file=sys.stderr if as_json else sys.stdout, flush=True)
+        say(line, sys.stderr)
+    say(result.summary(), for_people)
     for line in below:
-        print(line, file=sys.stderr)
-    if out is not None:
-        print(f"Report: {out / 'report.html'}", file=sys.stderr if as_json else sys.stdout)
+        say(line, sys.stderr)
+    if report is not None:
+        say(f"Report: {report}", for_people)
     if as_json:
-        print(result.to_json())
+        say(result.to_json(), sys.stdout)
+
+
+def say(text: str, stream: TextIO) -> None:
+    """Print text that may hold a user's, whatever the stream's encoding, and even if it is full."""
+    encoding = stream.encoding or "utf-8"
+    try:
+        print(printable(text).encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        # What could not be written would be tried again on exit, and fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        found = f"the error {quote(error.strerror)}"
+        raise InputError("output", found, "room to print", "Any saved files are whole.") from None
 
 
 @contextmanager
@@ -62,6 +86,7 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
     A total of 0 is a message, which is always shown.
     """
     from rich.console import Console
+    from rich.markup import escape
     from rich.progress import Progress
 
     console = Console(stderr=True)
@@ -71,10 +96,13 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
 
         def update(stage: str, done: int, total: int) -> None:
             nonlocal last_line
+            stage = printable(stage)
             if total == 0:
-                console.print(stage, markup=False, highlight=False)
+                console.print(stage, markup=False, emoji=False, highlight=False)
             elif console.is_terminal:
-                bar.update(task, description=stage, completed=done, total=total, visible=True)
+                bar.update(
+                    task, description=escape(stage), completed=done, total=total, visible=True
+                )
             elif time.monotonic() - last_line > SECONDS_BETWEEN_LINES:
                 last_line = time.monotonic()
                 print(f"{stage}: {done} of {total}", file=sys.stderr)

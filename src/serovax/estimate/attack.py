@@ -13,7 +13,7 @@ from serovax.model.ages import check_edges
 from serovax.model.arrays import Floats, Ints
 from serovax.model.cases import Cases
 from serovax.results.attack import AttackClass, AttackResult
-from serovax.results.base import Estimate, finite
+from serovax.results.base import Estimate, finite, limits
 from serovax.units import class_label
 
 MOST_BANDS = 12
@@ -111,7 +111,7 @@ def _relative_forces(ill: Floats, people: Floats) -> list[Estimate]:
     reference = int(np.argmax(information))
     shares = np.random.default_rng(1).beta(ill + 0.5, people - ill + 0.5, (_DRAWS, len(ill)))
     draws = _total_force(np.clip(shares, 1e-15, 1 - 1e-15))
-    low, high = np.percentile(draws / draws[:, [reference]], [2.5, 97.5], axis=0)
+    low, high = limits(draws / draws[:, [reference]])
     low, high = np.where(ill == 0, 0, low), np.where(ill == people, np.inf, high)
     found = [Estimate(*row) for row in zip(forces / forces[reference], low, high, strict=True)]
     found[reference] = Estimate(1.0)

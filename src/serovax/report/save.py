@@ -1,60 +1,77 @@
-"""Write a result's page, JSON and tables to a folder, all or nothing.
+"""A result as files: its page, its JSON and its tables."""
 
-A hidden record in the folder holds the checksum of each file that serovax wrote there. Only a file
-that still matches it is ever replaced or removed.
-"""
-
-import hashlib
 import os
 import re
-import shutil
-import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING
 
-from serovax.errors import InputError, quote
-from serovax.report.page import render
+from serovax.report.folder import Content, check_names, write
+from serovax.report.page import Preformatted, render
+from serovax.results import RESULTS
 from serovax.results.base import Result
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Content = bytes | Iterator[bytes]
-"""A file, or its parts in turn if it may be too large for memory."""
-REPORT, RESULTS, RECORD = "report.html", "results.json", ".serovax-files"
-_RECORD_TITLE = "# The files that serovax wrote here, and may replace."
+REPORT = "report.html"
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-_ADVICE = "Choose another folder with --out."
 
 
 def check_folder(folder: str | os.PathLike[str], tables: Iterable[str] = ()) -> None:
     """Refuse, before any long work, a folder that results (with these tables) cannot go in."""
-    folder = Path(folder)
-    with _as_input_error(folder):
-        nearest = next(p for p in (folder, *folder.absolute().parents) if os.path.lexists(p))
-        if not nearest.is_dir():
-            raise InputError(str(nearest), "a file", "a folder for the results", _ADVICE)
-        tempfile.TemporaryDirectory(prefix=".serovax-", dir=nearest).cleanup()
-        names = [REPORT, RESULTS, *map(_table_name, tables)]
-        _refuse_users_files(folder, names, _own_files(folder))
+    check_names(Path(folder), [REPORT, RESULTS, *map(_table_name, tables)])
 
 
 def save(result: Result, folder: str | os.PathLike[str]) -> Path:
     """Write report.html, results.json and the CSV tables, and return the report's path."""
-    folder = Path(folder)
-    tables = result.tables()
-    check_folder(folder, tables)
+    write(_files(result), Path(folder))
+    return Path(folder, REPORT)
+
+
+def rebuild(source: str | os.PathLike[str], out: Path | None = None) -> tuple[Result, Path]:
+    """A saved result, and the path of its page, made again.
+
+    With no other folder, only the page and any missing table are written beside results.json.
+    """
+    from serovax.results.saved import blamed_on, load, results_file
+
+    path, result = results_file(source), load(source)
+    with blamed_on(path):
+        files = _files(result)
+    folder = out or path.parent
+    if in_place := os.path.realpath(folder) == os.path.realpath(path.parent):
+        missing = {name for name in files if not os.path.lexists(folder / name)} - {RESULTS}
+        files = {name: each for name, each in files.items() if name in {REPORT, *missing}}
+    write(files, folder, keep_others=in_place)
+    return result, folder / REPORT
+
+
+def _files(result: Result) -> dict[str, Content]:
     layout = import_module(type(result).__module__.replace("serovax.results.", "serovax.report."))
-    files: dict[str, Content] = {_table_name(name): _csv(table) for name, table in tables.items()}
+    files: dict[str, Content] = {
+        _table_name(name): _csv(table) for name, table in result.tables().items()
+    }
     files |= layout.exports(result) if hasattr(layout, "exports") else {}
     files[RESULTS] = (result.to_json() + "\n").encode()
-    files[REPORT] = render(layout.page(result)).encode(errors="replace")
-    with _as_input_error(folder):
-        _write(files, folder)
-    return folder / REPORT
+    files[REPORT] = _page(result, layout).encode(errors="replace")
+    return files
+
+
+def _page(result: Result, layout: ModuleType) -> str:
+    """The pages of runs say how to repeat them. The others end with that, folded away."""
+    page, record = layout.page(result), result.provenance
+    if record.function in ("", "run"):
+        return render(page)
+    lines = [f"serovax.{record.function}, with:"]
+    lines += [f"  {key} = {each!r}" for key, each in record.options.items() if each is not None]
+    lines += [f"SHA-256 of {name}: {digest}" for name, digest in record.inputs.items()]
+    lines += [", ".join(f"{name} {number}" for name, number in record.versions.items())]
+    text = "\n".join([*lines, "", record.study]).strip()
+    return render(replace(page, blocks=[*page.blocks, Preformatted(text, "How this was made")]))
 
 
 def _table_name(name: str) -> str:
@@ -75,96 +92,3 @@ def _csv(table: "pd.DataFrame") -> bytes:
 def as_text(cell: object) -> object:
     """A leading apostrophe stops a spreadsheet from running text as a formula."""
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
-
-
-@contextmanager
-def _as_input_error(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            str(folder),
-            f"the error {quote(error.strerror or str(error))}",
-            "a folder that can be written to",
-            "Check its permissions and free space, and close any of its files that are open. "
-            "Earlier results are unchanged.",
-        ) from error
-
-
-def _entry(path: Path) -> str:
-    with path.open("rb") as file:
-        return f"{hashlib.file_digest(file, 'sha256').hexdigest()}  {path.name}"
-
-
-def _stage(path: Path, content: Content) -> str:
-    if isinstance(content, bytes):
-        path.write_bytes(content)
-    else:
-        with path.open("wb") as file:
-            file.writelines(content)
-    return _entry(path)
-
-
-def _own_files(folder: Path) -> dict[str, str]:
-    """The files that are still as serovax wrote them, each with its line of the record."""
-    record = folder / RECORD
-    if not record.is_file():
-        return {}
-    lines = record.read_text(encoding="utf-8", errors="replace").splitlines()
-    if lines[:1] != [_RECORD_TITLE]:
-        return {}
-    listed = {line.partition("  ")[2] for line in lines[1:]}
-    paths = (p for p in folder.iterdir() if p.name in listed and p.is_file() and not p.is_symlink())
-    found = {path.name: _entry(path) for path in paths}
-    return {name: line for name, line in found.items() if line in lines} | {RECORD: ""}
-
-
-def _refuse_users_files(folder: Path, names: Iterable[str], own: dict[str, str]) -> None:
-    for name in (*names, RECORD):
-        if name not in own and os.path.lexists(folder / name):
-            raise InputError(
-                str(folder / name),
-                "a file that serovax did not write, or that has been changed since",
-                "that name to be free for the results",
-                "Move or rename it, or choose another folder with --out.",
-            )
-
-
-def _write(files: dict[str, Content], folder: Path) -> None:
-    """Write every file beside its place, then swap them all in."""
-    created = [path for path in (folder, *folder.parents) if not path.exists()]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        own = _own_files(folder)
-        _refuse_users_files(folder, files, own)
-        with tempfile.TemporaryDirectory(prefix=".serovax-", dir=folder) as staging:
-            lines = [_stage(Path(staging) / name, content) for name, content in files.items()]
-            # The record goes in first and knows the old files too, so it is true at every moment.
-            lines = sorted({*lines, *filter(None, own.values())})
-            _stage(Path(staging) / RECORD, "\n".join([_RECORD_TITLE, *lines, ""]).encode())
-            _swap(Path(staging), folder, list(dict.fromkeys([RECORD, *files, *own])))
-    except BaseException:
-        for path in created:
-            with suppress(OSError):
-                path.rmdir()
-        raise
-
-
-def _swap(staging: Path, folder: Path, names: list[str]) -> None:
-    """Replace or remove each named file; on any failure, put the earlier ones back."""
-    earlier = Path(tempfile.mkdtemp(prefix=".serovax-earlier-", dir=folder))
-    added = [name for name in names if not (folder / name).exists()]
-    try:
-        for name in names:
-            if name not in added:
-                (folder / name).replace(earlier / name)
-            if (staging / name).exists():
-                (staging / name).replace(folder / name)
-    except BaseException:
-        for name in added:
-            (folder / name).unlink(missing_ok=True)
-        for path in list(earlier.iterdir()):
-            path.replace(folder / path.name)
-        earlier.rmdir()
-        raise
-    shutil.rmtree(earlier, ignore_errors=True)

@@ -16,7 +16,7 @@ DECIMALS = 6
 
 
 def about_columns(result: WorldResult) -> list[str]:
-    if result.by_age is None:
+    if not result.provenance.options.get("vimc"):
         return []
     return [
         "In the VIMC files, cases are all infections, cohort_size is the mid-year population, and "

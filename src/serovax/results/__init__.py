@@ -2,3 +2,4 @@
 
 FORMAT = 1
 """The version of the JSON that results are saved in."""
+RESULTS = "results.json"

@@ -1,11 +1,10 @@
 """What every result shares: estimates, JSON, and how it shows itself."""
 
 import html
-import json
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,14 +12,17 @@ from numpy.typing import ArrayLike
 
 from serovax.errors import Caveat
 from serovax.results import FORMAT
+from serovax.results.document import dumps
+from serovax.results.document import plain as plain
+from serovax.results.kinds import kind_of
+from serovax.results.provenance import Recorded
+from serovax.results.terminal import printable
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
 PERCENTILES = (2.5, 97.5)
-NOT_SAVED = {"saved": False}
-"""Metadata for a dataclass field that stays out of the JSON."""
 
 
 def finite(number: float | None) -> float | None:
@@ -70,20 +72,6 @@ class Estimate:
         return format(self)
 
 
-def plain(item: object) -> Any:
-    """Dataclasses and arrays as JSON's types. A field `from_` gives the key "from"."""
-    if is_dataclass(item):
-        saved = (field.name for field in fields(item) if field.metadata.get("saved", True))
-        return {name.rstrip("_"): plain(getattr(item, name)) for name in saved}
-    if isinstance(item, np.ndarray | np.generic):
-        return plain(item.tolist())
-    if isinstance(item, Mapping):
-        return {str(key): plain(value) for key, value in item.items()}
-    if isinstance(item, list | tuple):
-        return [plain(value) for value in item]
-    return finite(item) if isinstance(item, float) else item
-
-
 def text_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
     """Lines of a table for a terminal: the first column to the left, the rest to the right."""
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
@@ -99,8 +87,11 @@ def warning_lines(caveats: Sequence[Caveat]) -> tuple[list[str], list[str]]:
     return above, [f"Warning: {caveat}" for caveat in caveats if not caveat.serious]
 
 
-class Result(ABC):
-    """Subclasses are `@dataclass(frozen=True, repr=False)` and have a `warnings` field."""
+class Result(Recorded, ABC):
+    """Subclasses are `@dataclass(frozen=True, repr=False)` and have a `warnings` field.
+
+    Each is listed in `kinds.KINDS`, and its fields have types that `document.built` knows.
+    """
 
     warnings: tuple[Caveat, ...]
 
@@ -121,14 +112,18 @@ class Result(ABC):
         """Every tidy table, by the name of its CSV file."""
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format": FORMAT, **plain(self)}
+        """The whole result as JSON's types, which `serovax.load` can turn back into it."""
+        nulls: dict[str, list[Any]] = {}
+        found = plain(self, nulls)
+        last = {"provenance": found.pop("provenance", {}), "null_means": nulls}
+        return {"format": FORMAT, "kind": kind_of(self), **found, **last}
 
     def to_json(self) -> str:
-        return json.dumps(self.to_dict(), allow_nan=False, indent=1)
+        return dumps(self.to_dict())
 
     def __repr__(self) -> str:
         above, below = warning_lines(self.warnings)
-        return "\n".join([*above, self.summary(), *below])
+        return printable("\n".join([*above, self.summary(), *below]))
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"

@@ -9,7 +9,7 @@ import numpy as np
 from serovax.errors import Caveat
 from serovax.model.arrays import Floats
 from serovax.model.contacts import Contacts
-from serovax.results.base import PERCENTILES, Estimate, Result, text_table
+from serovax.results.base import Estimate, Result, limits, text_table
 from serovax.units import class_labels
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class ContactMatrix(Result):
         """Describe contacts, given any resampled matrices and the size of each class."""
         matrix = contacts.matrix
         drawn = np.reshape(draws, (-1, *matrix.shape))
-        low, high = np.percentile(drawn, PERCENTILES, axis=0) if len(drawn) > 1 else (None, None)
+        low, high = limits(drawn) if len(drawn) > 1 else (None, None)
         radii = np.abs(np.linalg.eigvals([matrix, *drawn])).max(axis=1)
         return cls(
             ages=contacts.edges,

@@ -1,11 +1,11 @@
 """R0 and critical coverage alone, with their draws."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from serovax.errors import Caveat
 from serovax.model.arrays import Floats
-from serovax.results.base import NOT_SAVED, Estimate, Result
+from serovax.results.base import Estimate, Result
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +22,7 @@ class EliminationResult(Result):
     infeasible_draws: int
     notes: tuple[str, ...]
     warnings: tuple[Caveat, ...]
-    r0_draws: Floats = field(metadata=NOT_SAVED)
+    r0_draws: Floats
 
     def finding(self) -> str:
         return (

@@ -1,14 +1,14 @@
 """Seroprevalence from a two-component mixture of log titres."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from serovax.errors import Caveat
 from serovax.model.arrays import Floats
-from serovax.results.base import NOT_SAVED, Estimate, Result, plain, text_table
+from serovax.results.base import Estimate, Result, plain, text_table
 from serovax.results.cases import ClassEstimate, columns
 from serovax.units import class_label
 
@@ -82,9 +82,9 @@ class MixtureResult(Result):
     log_likelihood: float
     by_age: tuple[AgeClass, ...]
     force: tuple[ClassEstimate, ...]
-    fitted_by_age: tuple[tuple[float, float], ...] = field(metadata=NOT_SAVED)
+    fitted_by_age: tuple[tuple[float, float], ...]
     """Pairs of an age and the seroprevalence that the forces give there."""
-    histogram: Histogram = field(metadata=NOT_SAVED)
+    histogram: Histogram
     notes: tuple[str, ...]
     warnings: tuple[Caveat, ...]
 

@@ -1,11 +1,11 @@
 """The programme that a search chose, with those that came near it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from serovax.errors import Caveat
 from serovax.results import optimise_words as words
-from serovax.results.base import NOT_SAVED, Estimate, Result, text_table
+from serovax.results.base import Estimate, Result, text_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,7 +112,7 @@ class OptimiseResult(Result):
     seed: int
     method: tuple[str, ...]
     warnings: tuple[Caveat, ...]
-    tried: tuple[Tried, ...] = field(metadata=NOT_SAVED)
+    tried: tuple[Tried, ...]
 
     def summary(self) -> str:
         chosen = self.shortlist[0]

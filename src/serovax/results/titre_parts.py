@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from serovax.model.arrays import Flags, Floats
-from serovax.results.base import NOT_SAVED, Estimate
+from serovax.results.base import Estimate
 
 Cells = tuple[list[str], list[list[str]]]
 Curve = tuple[Floats, Floats]
@@ -89,7 +89,7 @@ class WaningSummary:
     half_life: Estimate
     observed_years: tuple[float, float]
     protection: Protection | None
-    years: Floats = field(metadata=NOT_SAVED, compare=False)
+    years: Floats = field(compare=False)
     """Each person's time since vaccination."""
 
     @property

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from serovax.errors import Caveat
-from serovax.results.base import NOT_SAVED, Estimate, Result, finite, plain, text_table
+from serovax.results.base import Estimate, Result, finite, plain, text_table
 from serovax.results.cases import columns
 from serovax.results.titre_parts import Cells, Comparison, Diagnostics, RatioTest, WaningSummary
 
@@ -47,7 +47,7 @@ class TitreResult(Result):
     tests: tuple[RatioTest, ...]
     comparison: tuple[Comparison, ...]
     waning: WaningSummary | None
-    diagnostics: Diagnostics = field(metadata=NOT_SAVED, compare=False)
+    diagnostics: Diagnostics = field(compare=False)
     notes: tuple[str, ...]
     warnings: tuple[Caveat, ...]
 

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 from serovax.errors import Caveat
 from serovax.model.arrays import Floats, Ints
 from serovax.model.history import UnusedRow
-from serovax.results.base import NOT_SAVED, Estimate, Result
+from serovax.results.base import Estimate, Result
 from serovax.results.curve import Curve
-from serovax.results.run.result import Assumption, Provenance
+from serovax.results.document import NOT_SAVED
+from serovax.results.run.result import Assumption
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -131,9 +132,10 @@ class WorldResult(Result):
     assumptions: tuple[Assumption, ...]
     notes: tuple[str, ...]
     unused: tuple[UnusedRow, ...]
-    provenance: Provenance
     warnings: tuple[Caveat, ...]
-    by_age: Callable[[bool], Iterator[tuple[str, Any]]] | None = field(metadata=NOT_SAVED)
+    by_age: Callable[[bool], Iterator[tuple[str, Any]]] | None = field(
+        default=None, metadata=NOT_SAVED
+    )
     """If kept: reads each country's code and Arrow tables, of the draws or of the point values."""
 
     @property

@@ -11,6 +11,7 @@ from serovax.solve.steady import reproduction_number
 from serovax.study import caveats, wording
 from serovax.study.draws import Chain, Progress
 from serovax.study.load import StudySource
+from serovax.study.resolved import made_by, with_study
 from serovax.study.running import opened
 
 
@@ -29,7 +30,7 @@ def threshold(study: StudySource, progress: Progress | None = None) -> Eliminati
     plan = chain.calibration
     method = f"Mixing: {mixing_name(plan.mixing)}. {wording.calibration_words(chain.study, plan)}"
     doubts = (*caveats.about_evidence(chain), *caveats.about_draw_count(len(drawn), chain.count))
-    return EliminationResult(
+    result = EliminationResult(
         title=chain.title,
         r0=r0.estimate(float),
         critical_coverage=r0.estimate(critical_coverage),
@@ -39,4 +40,6 @@ def threshold(study: StudySource, progress: Progress | None = None) -> Eliminati
         notes=tuple(note for record in chain.files.records() for note in record.notes),
         warnings=tuple(dict.fromkeys(doubts)),
         r0_draws=np.array(drawn),
+        provenance=made_by(chain, len(drawn)),
     )
+    return with_study(result, loaded, "threshold")

@@ -1,10 +1,8 @@
 """Running a study, from its file to its result."""
 
 import os
-import platform
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,7 +20,7 @@ from serovax.results.curve import Curve
 from serovax.results.fit import FitResult
 from serovax.results.run.mixing import Alternative, Mixing, Sensitivity
 from serovax.results.run.programme import Margin, ProgrammeResult
-from serovax.results.run.result import Provenance, RunResult
+from serovax.results.run.result import RunResult
 from serovax.results.threshold import Today, VaccineWaning
 from serovax.solve.lifetime import lifetime
 from serovax.study import caveats, doubt, wording
@@ -31,12 +29,11 @@ from serovax.study.country import answers as country_answers
 from serovax.study.draws import Chain, Draw, Measured, Progress
 from serovax.study.economics import answers as economics
 from serovax.study.load import Loaded, StudySource
+from serovax.study.resolved import made_by, with_study
 from serovax.study.running import opened
 
 if TYPE_CHECKING:
     from serovax.results.world import WorldResult
-
-LIBRARIES = ("serovax", "numpy", "scipy", "numba")
 
 
 def run(
@@ -62,12 +59,16 @@ def run(
             from serovax.study.world.run import Options, run_world
 
             economics.refuse_for_countries(loaded.study)
-            return run_world(loaded, Options(folder, workers, scheduler, vimc), tell)
+            world = run_world(loaded, Options(folder, workers, scheduler, vimc), tell)
+            start = world.total.programmes[0].yearly.year[0]
+            settled = {"title": world.title, "projection": {"start": start}}
+            world = replace(world, provenance=replace(world.provenance, resolved=settled))
+            return with_study(world, loaded, "run", vimc=vimc)
         if scheduler is not None or vimc:
             option = "vimc" if vimc else "scheduler"
             advice = 'A list of one will do, as countries = ["Kenya"].'
             raise InputError("population", "one place", f"`countries`, for {option}", advice)
-        return run_loaded(loaded, tell)
+        return with_study(run_loaded(loaded, tell), loaded, "run")
 
 
 def run_loaded(loaded: Loaded, progress: Progress) -> RunResult:
@@ -86,7 +87,6 @@ def run_loaded(loaded: Loaded, progress: Progress) -> RunResult:
     if chain.evidence.contacts:
         source, _ = chain.calibration.settings(study, design, chain.calibration.edges)
         notes += chain.calibration.adjusted(chain.evidence.contacts, source).notes
-    versions = {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
     result = RunResult(
         title=chain.title,
         disease=study.disease.name,
@@ -109,16 +109,7 @@ def run_loaded(loaded: Loaded, progress: Progress) -> RunResult:
         ),
         assumptions=wording.assumptions(study, design, chain.calibration),
         notes=tuple(notes),
-        provenance=Provenance(
-            loaded.text,
-            loaded.name,
-            chain.files.hashes,
-            study.uncertainty.seed,
-            chain.uncertain,
-            chain.count,
-            chain.count - len(measured.draws),
-            versions,
-        ),
+        provenance=made_by(chain, len(measured.draws)),
         warnings=tuple(dict.fromkeys(warnings)),
     )
     return economics.added_to(carriers.added_to(result, chain, measured), chain, draws)

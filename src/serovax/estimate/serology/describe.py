@@ -18,7 +18,7 @@ from serovax.estimate.serology.profile import profile_limits
 from serovax.estimate.serology.scatter import log_likelihood_of, observed_prevalence
 from serovax.estimate.serology.steps import usual_edges
 from serovax.model.arrays import Floats
-from serovax.results.base import PERCENTILES, Estimate
+from serovax.results.base import Estimate, limits
 from serovax.results.fit import AVERAGED, BOOTSTRAP, PROFILE, Band, FitResult, Observed, Span, Steps
 
 USUAL_DRAWS = 1000
@@ -192,7 +192,7 @@ def _spans(limits: Sequence[float | None], estimates: Sequence[Estimate]) -> tup
 
 def _band(ages: Floats, values: Floats, year: float | None) -> Band:
     """The first row of `values` is the fit, and the rest are draws."""
-    low, high = np.percentile(values[1:], PERCENTILES, axis=0) if len(values) > 2 else (None, None)
+    low, high = limits(values[1:]) if len(values) > 2 else (None, None)
     return Band(ages, values[0], low, high, year)
 
 

@@ -1,6 +1,6 @@
 """How large an outbreak may be: exactly, and in simulations."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from serovax.errors import Caveat
 from serovax.model.arrays import Floats, Ints
 from serovax.model.outbreak import Introduction
-from serovax.results.base import NOT_SAVED, Result, text_table
+from serovax.results.base import Result, text_table
 from serovax.results.outbreak.efficacy import Cells
 
 if TYPE_CHECKING:
@@ -33,9 +33,9 @@ class Simulation:
     median_days: float
     frequency: Floats
     """The share of runs with 0, 1, 2... cases."""
-    cases: Ints = field(metadata=NOT_SAVED)
-    days: Floats = field(metadata=NOT_SAVED)
-    courses: tuple[Course, ...] = field(metadata=NOT_SAVED)
+    cases: Ints
+    days: Floats
+    courses: tuple[Course, ...]
 
 
 @dataclass(frozen=True, repr=False, eq=False)

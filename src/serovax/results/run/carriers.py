@@ -1,10 +1,10 @@
 """Carriers and markers, for a disease that has them. Prevalence is a share of the living."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from serovax.model.arrays import Floats
-from serovax.results.base import NOT_SAVED, Estimate
+from serovax.results.base import Estimate
 from serovax.results.curve import Curve
 
 TARGET, TARGET_AGE = 0.001, 5
@@ -71,6 +71,6 @@ class ProgrammeCarriers:
     """[year, five-year band]: prevalence."""
     by_group: Floats
     """[year, group]: prevalence."""
-    numbers: Floats = field(metadata=NOT_SAVED)
+    numbers: Floats
     """[year, group, band]: carriers."""
-    people: Floats = field(metadata=NOT_SAVED)
+    people: Floats

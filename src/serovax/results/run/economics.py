@@ -1,10 +1,10 @@
 """A study's burden of disease, its costs, and the choice among its programmes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from serovax.model.arrays import Floats
-from serovax.results.base import NOT_SAVED, Estimate
+from serovax.results.base import Estimate
 
 LABELS = {
     "cases": "Cases",
@@ -37,7 +37,7 @@ class Burden:
     measures: Mapping[str, Impact]
     conditions: Mapping[str, float]
     yearly: Mapping[str, Floats]
-    by_age: Floats = field(metadata=NOT_SAVED)
+    by_age: Floats
     """[measure, year, year of age]."""
 
 
@@ -65,8 +65,8 @@ class Option:
     cost_parts: Mapping[str, float]
     yearly_budget: Floats
     """The programme's own spending, not discounted."""
-    drawn_extra_cost: Floats = field(metadata=NOT_SAVED)
-    drawn_dalys_averted: Floats = field(metadata=NOT_SAVED)
+    drawn_extra_cost: Floats
+    drawn_dalys_averted: Floats
 
 
 @dataclass(frozen=True)
@@ -124,8 +124,8 @@ class Economics:
     acceptability: Acceptability | None
     drivers: tuple[Driver, ...]
     longer_horizon: LongerHorizon | None
-    discounted_cost: Floats = field(metadata=NOT_SAVED)
-    discounted_dalys: Floats = field(metadata=NOT_SAVED)
+    discounted_cost: Floats
+    discounted_dalys: Floats
     """These two are [option, year], at the point values. The cost includes treatment."""
 
     def option(self, name: str) -> Option:

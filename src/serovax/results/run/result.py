@@ -1,6 +1,5 @@
 """The result of a study."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -8,6 +7,7 @@ from serovax.errors import Caveat
 from serovax.results.base import Result
 from serovax.results.cases import CasesResult
 from serovax.results.fit import FitResult
+from serovax.results.provenance import Provenance as Provenance
 from serovax.results.run import carrier_words as run_carriers
 from serovax.results.run import economics_words
 from serovax.results.run import summary as run_summary
@@ -32,26 +32,6 @@ class Assumption:
     """Where it came from: the study, a default, or a preset's reference."""
 
 
-@dataclass(frozen=True)
-class Provenance:
-    """What is needed to repeat a run."""
-
-    study: str
-    """The study's own text, as TOML."""
-    name: str
-    """What to give `serovax run`."""
-    inputs: Mapping[str, str]
-    """The SHA-256 of each file read."""
-    seed: int
-    uncertain: bool
-    """Whether any input is."""
-    draws: int
-    """Made; 0 if nothing is uncertain."""
-    infeasible_draws: int
-    """Of those, the ones that every interval leaves out."""
-    versions: Mapping[str, str]
-
-
 @dataclass(frozen=True, repr=False, eq=False)
 class RunResult(Result):
     title: str
@@ -71,7 +51,6 @@ class RunResult(Result):
     assumptions: tuple[Assumption, ...]
     notes: tuple[str, ...]
     """What was read from each file."""
-    provenance: Provenance
     warnings: tuple[Caveat, ...]
     carriers: Carriers | None = None
     burden: tuple[Burden, ...] = ()

@@ -7,9 +7,11 @@ from serovax.estimate.attack import fit_attack
 from serovax.read.attack import read_attack
 from serovax.read.tables.table import Source
 from serovax.results.attack import AttackResult
+from serovax.study.provenance import recorded
 from serovax.units import parse_duration
 
 
+@recorded("source")
 def force_from_attack_rates(
     source: Source,
     ages: Sequence[float] | None = None,

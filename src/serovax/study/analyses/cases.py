@@ -12,6 +12,7 @@ from serovax.read.cases import read_cases
 from serovax.read.tables.cells import key
 from serovax.read.tables.table import Source
 from serovax.results.cases import CasesResult
+from serovax.study.provenance import recorded
 from serovax.units import is_number, parse_duration
 
 USUAL_EDGES = (0.0, 5.0, 10.0, 15.0, 20.0)
@@ -20,6 +21,7 @@ _MORTALITY = {"i": Mortality.type_i, "ii": Mortality.type_ii}
 _MORTALITY |= {"1": Mortality.type_i, "2": Mortality.type_ii}
 
 
+@recorded("source")
 def force_from_cases(
     source: Source,
     ages: Sequence[float] | None = None,

@@ -18,6 +18,7 @@ from serovax.read.contacts.population import read_sizes
 from serovax.read.contacts.square import read_square
 from serovax.read.tables.table import Source, Table, read_table
 from serovax.results.contacts import ContactMatrix
+from serovax.study.provenance import recorded
 
 if TYPE_CHECKING:
     from serovax.estimate.diaries import DiaryMatrix
@@ -110,6 +111,7 @@ def load_contacts(
     return LoadedContacts(contacts, tallied, options.settings)
 
 
+@recorded("source", "participants", "population", keywords=ContactOptions)
 def contact_matrix(
     source: Source | Mapping[str, Source],
     *,

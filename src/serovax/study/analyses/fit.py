@@ -17,6 +17,7 @@ from serovax.read.survey.layout import with_keywords
 from serovax.read.survey.serosurvey import SurveyLayout, read_serosurvey, read_serosurvey_groups
 from serovax.read.tables.table import Source
 from serovax.results.fit import FitResult, GroupedFits
+from serovax.study.provenance import recorded
 from serovax.units import is_number, parse_duration, parse_share
 
 MOST_DRAWS = 10_000
@@ -26,6 +27,7 @@ Item = TypeVar("Item")
 Numbers = Sequence[float] | None
 
 
+@recorded("source", keywords=SurveyLayout)
 def fit_serosurvey(
     source: Source | Serosurvey,
     model: str | None = None,

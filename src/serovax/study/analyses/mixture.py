@@ -7,8 +7,10 @@ from serovax.read.tables.table import Source
 from serovax.read.titres import read_titres
 from serovax.results.mixture import MixtureResult
 from serovax.study.analyses.cases import maternal_years
+from serovax.study.provenance import recorded
 
 
+@recorded("source")
 def titre_mixture(
     source: Source,
     ages: Sequence[float] | None = None,

@@ -15,6 +15,7 @@ from serovax.model.outbreak import MOST_GROUPS, Cohort, Community, Count, Introd
 from serovax.results.outbreak.efficacy import EfficacyResult
 from serovax.results.outbreak.r0 import R0Result
 from serovax.results.outbreak.size import SizeResult
+from serovax.study.provenance import recorded
 from serovax.units import DAYS_PER_YEAR, is_number, parse_duration, parse_share
 
 Fraction = str | tuple[int, int]
@@ -28,6 +29,7 @@ LARGEST_R0 = 1_000
 _FRACTION = re.compile(r"\s*([0-9]{1,15})\s*/\s*([0-9]{1,15})\s*")
 
 
+@recorded()
 def vaccine_efficacy(
     vaccinated: Fraction | list[Fraction] | Mapping[str, Fraction],
     unvaccinated: Fraction | list[Fraction] | Mapping[str, Fraction],
@@ -60,6 +62,7 @@ def vaccine_efficacy(
     return estimate_efficacy(cohorts, choice(method, "method", INTERVALS) == "koopman")
 
 
+@recorded()
 def outbreak_r0(
     cases: int,
     susceptible: int,
@@ -92,6 +95,7 @@ def outbreak_r0(
     )
 
 
+@recorded()
 def outbreak_size(
     r0: float,
     susceptible: int,
@@ -109,6 +113,7 @@ def outbreak_size(
     return outbreak_sizes(start, _threshold(at_least, start))
 
 
+@recorded()
 def simulate_outbreaks(
     r0: float,
     susceptible: int,

@@ -25,6 +25,7 @@ from serovax.results.outbreak.screening import ScreeningResult
 from serovax.results.outbreak.survey import SurveyResult
 from serovax.study.analyses import outbreak as given
 from serovax.study.bundled import EXAMPLES, bundled
+from serovax.study.provenance import recorded
 
 OUTBREAKS = EXAMPLES / "outbreaks"
 MOST_CELLS = 500
@@ -32,6 +33,7 @@ MOST_IN_A_TABLE = 10_000_000
 MOST_SIMULATIONS = 1_000_000
 
 
+@recorded("source", keywords=PeopleLayout)
 def outbreak_survey(
     source: Source,
     *,
@@ -87,6 +89,7 @@ def _example(source: Source) -> tuple[Source, dict[str, Any]]:
     return source, {}
 
 
+@recorded("source", keywords=ScreeningLayout)
 def screening_efficacy(
     source: Source | None = None,
     *,
@@ -137,6 +140,7 @@ def _with_coverage(
     return [replace(group, coverage=share) for group, share in zip(groups, shares, strict=True)]
 
 
+@recorded("table")
 def fisher_test(
     table: Source | Sequence[Sequence[float]] | Ints,
     *,

@@ -22,10 +22,12 @@ from serovax.study.analyses.titre_options import (
     time_unit,
     years_in,
 )
+from serovax.study.provenance import recorded
 
 __all__ = ["TitreOptions", "load_waning", "titre_regression"]
 
 
+@recorded("source", keywords=TitreOptions)
 def titre_regression(
     source: Source,
     formula: str,

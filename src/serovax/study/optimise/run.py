@@ -22,6 +22,7 @@ from serovax.study.optimise import advice, doubts
 from serovax.study.optimise.problem import Problem, tied
 from serovax.study.optimise.space import Picks
 from serovax.study.optimise.words import described, study_text
+from serovax.study.resolved import made_by, with_study
 from serovax.study.running import opened
 from serovax.study.uncertain import generator
 
@@ -41,7 +42,8 @@ def optimise(study: StudySource, progress: Progress | None = None) -> OptimiseRe
             tell("Calibrating draws", number + 1, count)
         used = [number for number in feasible if number < count // 2]
         search = _searched(problem, used, tell)
-        return _result(loaded, problem, search, used, feasible[len(used) :])
+        result = _result(loaded, problem, search, used, feasible[len(used) :])
+    return with_study(result, loaded, "optimise")
 
 
 def _asked(loaded: Loaded) -> OptimiseKeys:
@@ -244,4 +246,5 @@ def _result(
         method=tuple(_method(problem, search, len(fresh))),
         warnings=tuple(dict.fromkeys(warnings)),
         tried=tuple(tried.values()),
+        provenance=made_by(problem.chain, len(used) + len(fresh)),
     )

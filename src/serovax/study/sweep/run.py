@@ -19,6 +19,7 @@ from serovax.study.draws import Chain, Progress
 from serovax.study.economics.answers import comparator
 from serovax.study.economics.valuation import valuation
 from serovax.study.load import Loaded, StudySource, as_written, changed
+from serovax.study.resolved import made_by, with_study
 from serovax.study.running import opened
 from serovax.study.sweep import warnings as sweep_warnings
 from serovax.study.sweep.axes import MOST_POINTS, amount, put, values_in
@@ -81,9 +82,19 @@ def sweep(
         for name in max(rows, key=len)
     }
     currency = first.study.economics.currency if first.study.economics else None
-    return SweepResult(
-        first.title, axes, names, measure, found, currency, tuple(doubts), tuple(harmful)
+    result = SweepResult(
+        first.title,
+        axes,
+        names,
+        measure,
+        found,
+        currency,
+        tuple(doubts),
+        tuple(harmful),
+        provenance=made_by(first),
     )
+    varied = {axis.key: axis.values for axis in axes}
+    return with_study(result, loaded, "sweep", vary=varied, measure=measure)
 
 
 def _axes(vary: Mapping[str, Iterable[Any] | str]) -> tuple[Varied, ...]:

@@ -1,0 +1,36 @@
+"""The kinds of result. A saved result names its kind, so these names never change."""
+
+from importlib import import_module
+from typing import Any
+
+KINDS = {
+    "run": ("run.result", "RunResult"),
+    "world": ("world", "WorldResult"),
+    "threshold": ("elimination", "EliminationResult"),
+    "sweep": ("sweep", "SweepResult"),
+    "optimise": ("optimise", "OptimiseResult"),
+    "fit": ("fit", "FitResult"),
+    "fit-groups": ("fit", "GroupedFits"),
+    "cases": ("cases", "CasesResult"),
+    "attack": ("attack", "AttackResult"),
+    "mixture": ("mixture", "MixtureResult"),
+    "contacts": ("contacts", "ContactMatrix"),
+    "titres": ("titres", "TitreResult"),
+    "outbreak-survey": ("outbreak.survey", "SurveyResult"),
+    "outbreak-efficacy": ("outbreak.efficacy", "EfficacyResult"),
+    "outbreak-screening": ("outbreak.screening", "ScreeningResult"),
+    "outbreak-r0": ("outbreak.r0", "R0Result"),
+    "outbreak-size": ("outbreak.size", "SizeResult"),
+    "outbreak-fisher": ("outbreak.fisher", "FisherResult"),
+}
+"""Each kind's module in `results` and its class. Its page is in the same module of `report`."""
+
+
+def kind_of(result: object) -> str | None:
+    home = type(result).__module__.removeprefix("serovax.results."), type(result).__name__
+    return next((kind for kind, each in KINDS.items() if each == home), None)
+
+
+def class_of(kind: str) -> Any:
+    module, name = KINDS[kind]
+    return getattr(import_module(f"serovax.results.{module}"), name)
