@@ -9,7 +9,10 @@ from serovax.model import delivery
 from serovax.model.arrays import Flags, Floats, Ints
 from serovax.model.programme import Clinic
 from serovax.solve.grid import Grid
+from serovax.solve.kernel.cell_loops import INFECTIOUS
 from serovax.solve.kernel.cohorts import Cohorts
+from serovax.solve.kernel.code import code_for
+from serovax.solve.kernel.flows import Flows
 from serovax.solve.kernel.lanes import LANES, padded
 from serovax.solve.kernel.propagator import Cells, Contact, Work
 
@@ -38,17 +41,26 @@ def by_cell(values: Floats) -> Floats:
     return widened(values.reshape(*values.shape[:-2], count), padded(count))
 
 
-def by_slot(grid: Grid, values: Floats) -> Floats:
-    return widened(values, padded(grid.slots) + LANES + ALIGNMENT)
+def places(grid: Grid) -> int:
+    """Room for the slots, for a year's ageing, and for a block at each end."""
+    return padded(grid.slots + grid.per_year) + 2 * LANES
+
+
+def by_place(grid: Grid, values: Floats, head: int = 0) -> Floats:
+    found = zeros(*values.shape[:-1], places(grid))
+    found[..., head : head + grid.slots] = values
+    return found
 
 
 @lru_cache(maxsize=16)
-def cells_for(grid: Grid, clinics: tuple[Clinic, ...] = (), years: tuple[int, ...] = (0,)) -> Cells:
+def cells_for(
+    grid: Grid, clinics: tuple[Clinic, ...] = (), years: tuple[int, ...] = (0,)
+) -> tuple[Flows, Cells]:
     """A table for each phase, with the clinics' coverage in each of these years in turn."""
-    disease, strata = grid.setting.disease, len(grid.shares)
-    size = len(disease.compartments)
+    setting, strata = grid.setting, len(grid.shares)
+    size = len(setting.disease.compartments)
     tables = [
-        delivery.rates(disease, strata, clinics, start, end, year)
+        delivery.rates(setting.disease, strata, clinics, start, end, year)
         for year in years
         for start, end in zip(*grid.cell_ages, strict=True)
     ]
@@ -57,27 +69,31 @@ def cells_for(grid: Grid, clinics: tuple[Clinic, ...] = (), years: tuple[int, ..
     links = by_force | fixed.any(axis=(0, 3, 4))
     rates = np.concatenate([np.argwhere(by_force), np.argwhere(links & ~by_force)])
     entries = np.argwhere(_reaches(links))
-    position = {(row, column): entry for entry, (row, column) in enumerate(entries.tolist())}
-    terms = [
-        [
-            (rate, position[source, column])
-            for rate, (target, source) in enumerate(rates.tolist())
-            if target == row and (source, column) in position
-        ]
-        for row, column in position
-    ]
-    infections = np.flatnonzero(rates[:, 0] == size)
-    return Cells(
+    flows = Flows(
+        compartments=size,
+        counters=len(setting.disease.counters),
+        rates=tuple(map(tuple, rates.tolist())),
+        driven=int(by_force.sum()),
+        entries=tuple(map(tuple, entries.tolist())),
+        infectious=tuple(tuple(np.flatnonzero(row).tolist()) for row in _infectivity(grid)),
+        strata=strata,
+        ages=fixed.shape[-1],
+    )
+    return flows, Cells(
+        code=code_for(flows),
         bounds=np.tile(grid.bounds, (len(years), 1)),
-        rows=np.searchsorted(entries[:, 0], np.arange(len(links) + 1)),
-        columns=entries[:, 1].copy(),
-        spans=np.cumsum([0, *map(len, terms)]),
-        terms=np.array([term for each in terms for term in each]),
         fixed=by_cell(fixed[:, rates[:, 0], rates[:, 1]]),
         driven=by_cell(driven[:, by_force]),
-        at_risk=np.column_stack([infections, rates[infections, 1]]),
+        identity=widened(np.tile(entries[:, :1] == entries[:, 1:], flows.width), flows.width),
         fastest=float(-fixed[:, range(size), range(size)].min()),
     )
+
+
+def _infectivity(grid: Grid) -> Floats:
+    """[route, compartment]."""
+    disease = grid.setting.disease
+    risks = [disease.vector(route.risk) for route in grid.setting.partnerships]
+    return np.array([disease.infectiousness, *risks])
 
 
 def _reaches(links: Flags) -> Flags:
@@ -101,14 +117,9 @@ def contact_for(
         matrix.mT[..., None] * (susceptibility * each)
         for matrix, each in zip(partners, activity, strict=True)
     ]
-    groups: list[Ints] = [np.tile(np.arange(ages), strata)]
-    groups += [
-        ages + route * strata + np.arange(strata).repeat(ages) for route in range(len(spread))
-    ]
-    risks = [setting.disease.vector(route.risk) for route in setting.partnerships]
     return Contact(
-        infectivity=np.array([setting.disease.infectiousness, *risks]),
-        groups=np.array(groups),
+        infectivity=_infectivity(grid),
+        ranges=np.tile(np.arange(ages), strata),
         weights=by_cell(np.array([np.ones((strata, ages)), *activity])),
         layers=by_cell(between[..., None, :] * susceptibility),
         clock=clock,
@@ -120,27 +131,26 @@ def contact_for(
     )
 
 
-def work_for(cells: Cells, contact: Contact) -> Work:
-    width, groups = cells.fixed.shape[-1], contact.layers.shape[3] + contact.partners.shape[1]
+def work_for(flows: Flows) -> Work:
+    routes, rows = len(flows.infectious), flows.compartments + flows.counters
+    partners = (routes - 1) * flows.strata
     return Work(
-        sums=zeros(contact.infectivity.shape[1], width),
-        stages=zeros(4, len(cells.columns), width),
-        rates=zeros(*cells.fixed.shape[1:]),
-        matrix=zeros(groups, width),
-        loads=zeros(padded(groups)),
-        by_cell=zeros(3, width),
+        sums=zeros(flows.compartments, flows.width),
+        stages=zeros(4, len(flows.entries), flows.width),
+        totals=np.zeros(rows + len(delivery.COUNTERS)),
+        matrix=zeros(flows.ages + partners, flows.width),
+        loads=np.zeros(partners),
+        by_cell=zeros(INFECTIOUS + routes, flows.width),
     )
 
 
-def cohorts_for(grid: Grid, state: Floats, newborn: Floats, last_age: Floats) -> Cohorts:
+def cohorts_for(grid: Grid, state: Floats, newborn: Floats, last_age: Floats, head: int) -> Cohorts:
     """`state[stratum, compartment, slot]`, shared among the histories that people are born with."""
     reach = np.minimum((last_age * grid.per_year).round() + 1, grid.slots).astype(np.int64)
     shares = newborn[:, None] * (np.arange(grid.slots) < reach[:, None] - 1)
     shares[0] = 1 - shares[1:].sum(axis=0)
-    split = by_slot(grid, state[:, None] * shares[:, None])
-    return Cohorts(
-        split, by_slot(grid, grid.sizes), grid.shares, reach, zeros(state.shape[1], LANES)
-    )
+    split = by_place(grid, state[:, None] * shares[:, None], head)
+    return Cohorts(split, by_place(grid, grid.sizes, head), grid.shares, reach, zeros(places(grid)))
 
 
 @lru_cache(maxsize=16)
@@ -152,4 +162,4 @@ def fertility_for(grid: Grid) -> tuple[Floats, Ints]:
     rates[0] = 0.0
     fertile = np.flatnonzero(rates * grid.sizes)
     span = [fertile[0], fertile[-1] + 1] if fertile.size else [0, 0]
-    return by_slot(grid, np.outer(women, rates)), np.outer(np.array(women) > 0, span)
+    return by_place(grid, np.outer(women, rates)), np.outer(np.array(women) > 0, span)

@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SOURCES = sorted((Path(__file__).parent / "kernel").glob("*.py"))
 _KEY = hashlib.sha256(b"".join(path.read_bytes() for path in [Path(__file__), *_SOURCES]))
-_CACHE = Path(numba.config.CACHE_DIR or user_cache_path("serovax")) / _KEY.hexdigest()[:16]
+CACHE = Path(numba.config.CACHE_DIR or user_cache_path("serovax")) / _KEY.hexdigest()[:16]
 # Reordered sums let loops vectorise. No function here allocates, so none counts references.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
 _OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True}
@@ -26,7 +26,7 @@ _OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True}
 
 def compiled(function: Function) -> Function:
     """Compile and cache a function that Python calls."""
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE)
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE)
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # nowhere to write a cache

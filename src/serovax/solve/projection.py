@@ -16,6 +16,7 @@ from serovax.solve import cells
 from serovax.solve.grid import Grid, grid_for
 from serovax.solve.kernel import project as kernel
 from serovax.solve.kernel.dosing import spare_for_dosing
+from serovax.solve.kernel.lanes import LANES
 from serovax.solve.reproduction import exposure_for
 from serovax.solve.timetable import Plan, plan_for
 from serovax.units import DAYS_PER_YEAR
@@ -52,10 +53,14 @@ class Run:
     state: Floats
     """[stratum, compartment, slot]: shares at the end."""
 
+    @property
+    def _counted(self) -> Floats:
+        return self.record.counted[..., LANES : LANES + self.grid.slots]
+
     def by_slot(self, counter: str) -> Floats:
         """[year, stratum, slot], for one of the disease's counters."""
         index = self.grid.setting.disease.counters.index(counter)
-        found = self.record.counted[:, index, :, : self.grid.slots]
+        found = self._counted[:, :, index]
         if counter == INFECTIONS and self.perinatal_infections.any():
             found = found.copy()
             found[..., 0] += np.outer(self.perinatal_infections, self.grid.shares)
@@ -83,7 +88,7 @@ class Run:
     @cached_property
     def total_age(self) -> Floats:
         """[year]: the ages of all who were infected, summed."""
-        after_birth = self.record.counted[:, 0, :, : self.grid.slots]
+        after_birth = self._counted[:, :, 0]
         return np.asarray((after_birth @ self.grid.mean_ages).sum(axis=1))
 
     @property
@@ -172,7 +177,7 @@ def project(
     setting, years = transmission.setting, calendar.years
     grid = grid_for(setting, calendar.per_year, calendar.forcing.school)
     plan, exposure = plan_for(grid, programme, calendar.start, years), exposure_for(grid)
-    rates = cells.cells_for(grid, programme.clinics, plan.clinic_years)
+    flows, rates = cells.cells_for(grid, programme.clinics, plan.clinic_years)
     layers, survival = layers_of(transmission, calendar.forcing, plan), plan.sizes.survival
     contact = cells.contact_for(
         grid, layers, clock_for(calendar), plan.drift.partners, calendar.imports
@@ -182,13 +187,14 @@ def project(
         if tape.forces is None:
             tape.forces = cells.zeros(2 * years * grid.per_year, rates.fixed.shape[-1])
         contact = contact._replace(tape=tape.forces, replays=replays)
-    cohorts = cells.cohorts_for(grid, state, plan.schedule.newborn, plan.schedule.last_age)
+    head = grid.per_year
+    cohorts = cells.cohorts_for(grid, state, plan.schedule.newborn, plan.schedule.last_age, head)
     strata, compartments, width = *state.shape[:2], cohorts.sizes.size
     renewal = kernel.Renewal(
         grid.per_year,
         plan.sizes.cohorts,
         grid.births / grid.sizes[0],
-        cells.widened(survival, width + grid.per_year),
+        cells.widened(survival, width),
         setting.population.demography is not None,
         *cells.fertility_for(grid),
         setting.usual_mothers.copy(),
@@ -197,7 +203,7 @@ def project(
         plan.schedule.newborn,
     )
     record = kernel.Record(
-        counted=cells.zeros(years, len(setting.disease.counters), strata, width),
+        counted=cells.zeros(years, strata, flows.counters, width),
         ages=grid.year_bounds,
         census=np.zeros((years + 1, compartments, strata * (len(grid.year_bounds) - 1))),
         monthly=np.zeros((3, 12 * years)),
@@ -207,10 +213,20 @@ def project(
         visit_doses=np.zeros((years, len(plan.table.slots), DOSES)),
         round_doses=np.zeros((len(plan.supply), DOSES)),
     )
-    visits, work = plan.schedule.visits, cells.work_for(rates, contact)
-    room = kernel.Room(cells.zeros(strata, len(rates.at_risk), width), spare_for_dosing(visits))
+    visits, work = plan.schedule.visits, cells.work_for(flows)
+    room = kernel.Room(cells.zeros(strata, len(flows.at_risk), width), spare_for_dosing(visits))
     kernel.project(
-        rates, contact, renewal, plan.table, visits, exposure.bands, cohorts, work, room, record
+        rates,
+        contact,
+        renewal,
+        plan.table,
+        visits,
+        exposure.bands,
+        cohorts,
+        float(grid.sizes.sum()),
+        work,
+        room,
+        record,
     )
-    last = cohorts.state[..., : grid.slots].sum(axis=1)
+    last = cohorts.state[..., head : head + grid.slots].sum(axis=1)
     return Run(transmission, programme, calendar, grid, plan, record, last)

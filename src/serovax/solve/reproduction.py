@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from serovax.model.arrays import Floats, Ints
-from serovax.solve.cells import by_slot, cells_for, widened
+from serovax.solve.cells import cells_for, places, widened
 from serovax.solve.grid import Grid
 from serovax.solve.kernel.lanes import padded
 from serovax.solve.kernel.project import Bands
@@ -80,8 +80,8 @@ def onward(grid: Grid) -> list[Onward]:
 
 @lru_cache(maxsize=16)
 def exposure_for(grid: Grid) -> Exposure:
-    setting, sources = grid.setting, cells_for(grid).at_risk[:, 1]
-    disease, width = setting.disease, by_slot(grid, grid.sizes).size
+    setting, sources = grid.setting, [source for _, source in cells_for(grid)[0].at_risk]
+    disease, width = setting.disease, places(grid)
     infecting = disease.generator(grid.ages[:-1], grid.ages[1:], True)[:, : len(disease.index)]
     pairs: dict[tuple[int, int], int] = {}
     spans, weights, used = [], [], 0

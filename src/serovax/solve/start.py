@@ -14,7 +14,7 @@ from serovax.solve import cells
 from serovax.solve.fixed_point import fixed_point
 from serovax.solve.grid import grid_for
 from serovax.solve.kernel.cohorts import carry, chain, sum_cells, weigh_mothers
-from serovax.solve.kernel.propagator import advance
+from serovax.solve.kernel.propagator import advance, retally
 from serovax.solve.matrices import exponentials
 from serovax.solve.projection import Calendar, project
 
@@ -34,11 +34,11 @@ class _Repeating:
         self.size = size = len(setting.disease.compartments)
         partners = [block[None] for block in setting.other_routes[: len(setting.partnerships)]]
         layers, clock = transmission.matrix[None, None], np.zeros((1, 0))
-        self.cells = cells.cells_for(grid)
+        self.flows, self.cells = cells.cells_for(grid)
         self.contact = cells.contact_for(grid, layers, clock, partners, calendar.imports)
-        self.work = cells.work_for(self.cells, self.contact)
+        self.work = cells.work_for(self.flows)
         empty = np.zeros((len(grid.shares), size, grid.slots))
-        self.cohorts = cells.cohorts_for(grid, empty, np.ones(1), np.array([np.inf]))
+        self.cohorts = cells.cohorts_for(grid, empty, np.ones(1), np.array([np.inf]), 0)
         self.births = delivery.births(setting.disease, ())[:size]
         self.mothers = setting.usual_mothers.copy()
 
@@ -53,9 +53,13 @@ class _Repeating:
             ..., 0
         ]
         if self.setting.own_mothers:
-            weigh_mothers(self.cohorts, *cells.fertility_for(self.grid), self.mothers)
+            weigh_mothers(
+                self.cells, self.cohorts, 0, *cells.fertility_for(self.grid), self.mothers
+            )
             self.mothers /= self.mothers.sum()
-        sum_cells(self.cells, 0, self.cohorts, self.work)
+        sum_cells(
+            self.cells, self.contact, 0, self.cohorts, 0, float(self.grid.sizes.sum()), self.work
+        )
         return np.concatenate([self.work.sums.ravel(), self.mothers])
 
     def exact(self, force: Floats, imports: float) -> Floats:
@@ -68,17 +72,19 @@ class _Repeating:
         return np.asarray(exponentials(rates, np.array([1 / self.grid.per_year]))[0])
 
     def advance(self, half_steps: int) -> None:
+        retally(self.cells, self.contact, 0, self.work)
         for _ in range(half_steps):
             advance(self.cells, self.contact, 0, 0.0, 0.5 / self.grid.per_year, self.work)
 
     def integrated(self) -> Floats:
         """[stratum, age range]: the kernel's propagators, as whole matrices."""
-        strata, ages = len(self.grid.shares), self.cells.bounds.shape[1] - 1
-        rows = np.repeat(np.arange(self.size), np.diff(self.cells.rows[: self.size + 1]))
-        steps = np.zeros((strata * ages, self.size, self.size))
-        steps[:, rows, self.cells.columns[: len(rows)]] = self.work.stages[
-            0, : len(rows), : len(steps)
-        ].T
+        strata, ages, (rows, columns) = (
+            self.flows.strata,
+            self.flows.ages,
+            np.array(self.flows.entries).T,
+        )
+        steps, kept = np.zeros((strata * ages, self.size, self.size)), rows < self.size
+        steps[:, rows[kept], columns[kept]] = self.work.stages[0, kept, : len(steps)].T
         return steps.reshape(strata, ages, self.size, self.size)
 
 
@@ -109,7 +115,8 @@ def equilibrium(
     step(solved)
     repeating.advance(1)
     cohorts = repeating.cohorts
-    carry(repeating.cells, 0, cohorts, work, 0, np.zeros((0, 0, 0)))
+    counted = np.zeros((len(cohorts.shares), repeating.flows.counters, cohorts.sizes.size))
+    carry(repeating.cells, 0, cohorts, 0, work, counted)
     return cohorts.state[:, 0, :, : repeating.grid.slots], converged
 
 

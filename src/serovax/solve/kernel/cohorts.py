@@ -1,146 +1,140 @@
 """Between cohorts and cells: summing the one, and applying the propagators of the other.
 
-A state is [stratum, history, compartment, slot] and holds shares of each stratum of each cohort.
-Slot k has the cohort that is passing from k to k + 1 steps of age; the last is an open pool. Every
-array by slot has room for a block of lanes beyond that.
+A state is [stratum, history, compartment, place] and holds shares of each stratum of each cohort.
+Slot k has the cohort that is passing from k to k + 1 steps of age; the last is an open pool. It is
+at place `head + k`, so everyone ages when `head` falls by one. Each 1 January moves them all back.
 """
 
 from typing import NamedTuple
 
 from serovax.model.arrays import Floats, Ints
 from serovax.solve.compiled import compiled, inner, routine
-from serovax.solve.kernel.lanes import LANES, every, first, load, store, summed
-from serovax.solve.kernel.propagator import Cells, Work
+from serovax.solve.kernel.lanes import LANES, above, call, every, load, store
+from serovax.solve.kernel.propagator import Cells, Contact, Work, tally
+
+NEGLIGIBLE = 1e-200
+"""Smaller shares are set to 0, before they slow the arithmetic."""
 
 
 class Cohorts(NamedTuple):
     state: Floats
     sizes: Floats
-    """[slot]: people."""
+    """[place]: people."""
     shares: Floats
     """[stratum]."""
     reach: Ints
     """[history]: the slots from here on are empty. The first history fills them all."""
-    block: Floats
-    """[compartment, lane]: room for a copy."""
+    spare: Floats
+    """[place]."""
 
 
 @inner
-def dot(left: Floats, right: Floats, start: int, end: int) -> float:
-    found = every(0.0)
-    for slot in range(start, end, LANES):
-        found += first(end - slot, load(left, slot) * load(right, slot), every(0.0))
-    return float(summed(found))
+def _run(
+    cohorts: Cohorts, stratum: int, history: int, sizes: Floats, head: int, bounds: Ints
+) -> tuple[Floats, int, Floats, int, Ints, int, int]:
+    """The arguments that begin a call to `carry`, `look` or `gather` of `Flows`."""
+    ranges, reach = bounds.size - 1, cohorts.reach[history]
+    while ranges and bounds[ranges - 1] >= reach:
+        ranges -= 1
+    return cohorts.state[stratum, history], sizes.size, sizes, head, bounds, reach, ranges
 
 
 @inner
-def everyone(cohorts: Cohorts) -> float:
-    found = every(0.0)
-    for slot in range(0, cohorts.reach[0], LANES):
-        found += load(cohorts.sizes, slot)
-    return float(summed(found))
-
-
-@routine
-def sum_ranges(cohorts: Cohorts, bounds: Ints, scale: float, out: Floats) -> None:
-    """`out[compartment, stratum x range]`: the people in each range of slots, times `scale`."""
-    state, ranges = cohorts.state, bounds.size - 1
-    for stratum in range(state.shape[0]):
-        for k in range(state.shape[2]):
-            for number in range(ranges):
-                people = 0.0
-                for history in range(state.shape[1]):
-                    start, end = bounds[number], min(bounds[number + 1], cohorts.reach[history])
-                    if end > start:
-                        people += dot(cohorts.sizes, state[stratum, history, k], start, end)
-                out[k, stratum * ranges + number] = people * cohorts.shares[stratum] * scale
+def sum_ranges(
+    cells: Cells, cohorts: Cohorts, head: int, bounds: Ints, scale: float, out: Floats
+) -> None:
+    """`out[compartment, stratum x range]` gains the people in each range of slots, times `scale`."""
+    for stratum in range(cohorts.shares.size):
+        first = out[0, stratum * (bounds.size - 1) :]
+        for history in range(cohorts.reach.size):
+            run = _run(cohorts, stratum, history, cohorts.sizes, head, bounds)
+            call(cells.code.gather, (*run, scale * cohorts.shares[stratum], first, out.shape[1]))
 
 
 @compiled
-def sum_cells(cells: Cells, table: int, cohorts: Cohorts, work: Work) -> None:
-    """Sum the cohorts in each cell, and start the propagators afresh."""
-    sum_ranges(cohorts, cells.bounds[table], 1 / everyone(cohorts), work.sums)
-    for row in range(cells.rows.size - 1):
-        for entry in range(cells.rows[row], cells.rows[row + 1]):
-            for cell in range(0, work.sums.shape[1], LANES):
-                store(work.stages[0, entry], cell, every(1.0 * (cells.columns[entry] == row)))
+def sum_cells(
+    cells: Cells,
+    contact: Contact,
+    table: int,
+    cohorts: Cohorts,
+    head: int,
+    people: float,
+    work: Work,
+) -> None:
+    """Sum the cohorts in each cell, as shares of all the `people`, and start the propagators."""
+    for i in range(0, work.sums.size, LANES):
+        store(work.sums, i, every(0.0))
+    for i in range(0, cells.identity.size, LANES):
+        store(work.stages, i, load(cells.identity, i))
+    sum_ranges(cells, cohorts, head, cells.bounds[table], 1 / people, work.sums)
+    tally(cells, contact, table, work)
 
 
 @inner
-def _row(cells: Cells, work: Work, cell: int, row: int, people: Floats, slot: int) -> Floats:
-    """One row of a cell's propagator, times a block of `people[compartment, slot]`."""
-    found = every(0.0)
-    for entry in range(cells.rows[row], cells.rows[row + 1]):
-        found += every(work.stages[0, entry, cell]) * load(people[cells.columns[entry]], slot)
-    return found  # type: ignore[no-any-return]
-
-
-@routine
-def look(cells: Cells, table: int, cohorts: Cohorts, work: Work, out: Floats) -> None:
-    """`out[stratum, way, slot]`: those open to each way of infection, as if `carry` had run."""
-    state, bounds = cohorts.state, cells.bounds[table]
-    for stratum in range(state.shape[0]):
-        for way in range(cells.at_risk.shape[0]):
-            people = out[stratum, way]
-            for history in range(state.shape[1]):
-                for age in range(bounds.size - 1):
-                    cell, row = stratum * (bounds.size - 1) + age, cells.at_risk[way, 1]
-                    end = min(bounds[age + 1], cohorts.reach[history])
-                    for slot in range(bounds[age], end, LANES):
-                        found = _row(cells, work, cell, row, state[stratum, history], slot)
-                        found = found * load(cohorts.sizes, slot)
-                        if history:
-                            found = load(people, slot) + first(end - slot, found, every(0.0))
-                        store(people, slot, found)
+def look(cells: Cells, table: int, cohorts: Cohorts, head: int, work: Work, out: Floats) -> None:
+    """`out[stratum, way, place]`: those open to each way of infection, as if `carry` had run."""
+    bounds = cells.bounds[table]
+    for stratum in range(cohorts.shares.size):
+        entries = work.stages[0, 0, stratum * (bounds.size - 1) :]
+        for history in range(cohorts.reach.size):
+            run = _run(cohorts, stratum, history, cohorts.sizes, head, bounds)
+            call(cells.code.look, (*run, entries, 1.0 * (history > 0), out[stratum]))
 
 
 @compiled
 def carry(
-    cells: Cells, table: int, cohorts: Cohorts, work: Work, shift: int, counted: Floats
+    cells: Cells, table: int, cohorts: Cohorts, head: int, work: Work, counted: Floats
 ) -> None:
-    """Apply the propagators, and move everyone `shift` slots on, from the oldest down.
+    """Apply the propagators.
 
-    `counted[counter, stratum, slot]` gains the people counted by each of the disease's counters.
+    `counted[stratum, counter, LANES + slot]` gains the people in each of the disease's counters.
     """
-    state, bounds, block = cohorts.state, cells.bounds[table], cohorts.block
-    compartments = state.shape[2]
+    bounds = cells.bounds[table]
+    for stratum in range(cohorts.shares.size):
+        entries = work.stages[0, 0, stratum * (bounds.size - 1) :]
+        counts = (cohorts.shares[stratum], counted[stratum])
+        for history in range(cohorts.reach.size):
+            run = _run(cohorts, stratum, history, cohorts.sizes, head, bounds)
+            call(cells.code.carry, (*run, entries, *counts))
+
+
+@routine
+def move_back(cohorts: Cohorts, head: int, to: int) -> None:
+    """Move every cohort from `head`, so that the first is at place `to`."""
+    state = cohorts.state
     for stratum in range(state.shape[0]):
-        share = every(cohorts.shares[stratum])
         for history in range(state.shape[1]):
-            people = state[stratum, history]
-            for age in range(bounds.size - 2, -1, -1):
-                cell = stratum * (bounds.size - 1) + age
-                start, end = bounds[age], min(bounds[age + 1], cohorts.reach[history])
-                for slot in range(start + (end - start - 1) // LANES * LANES, start - 1, -LANES):
-                    for k in range(compartments):
-                        store(block[k], 0, load(people[k], slot))
-                    for k in range(compartments):
-                        found = _row(cells, work, cell, k, block, 0)
-                        if end - slot < LANES:
-                            found = first(end - slot, found, load(people[k], slot + shift))
-                        store(people[k], slot + shift, found)
-                    size = first(end - slot, share * load(cohorts.sizes, slot), every(0.0))
-                    for counter in range(counted.shape[0]):
-                        found = size * _row(cells, work, cell, compartments + counter, block, 0)
-                        so_far = counted[counter, stratum]
-                        store(so_far, slot, load(so_far, slot) + found)
+            for k in range(state.shape[2]):
+                _move(state[stratum, history, k], head, to, cohorts.reach[history])
+    _move(cohorts.sizes, head, to, cohorts.reach[0])
+
+
+@inner
+def _move(values: Floats, head: int, to: int, slots: int) -> None:
+    whole = slots // LANES * LANES
+    for slot in range(slots - 1, whole - 1, -1):
+        values[to + slot] = values[head + slot] if values[head + slot] > NEGLIGIBLE else 0.0
+    for slot in range(whole - LANES, -1, -LANES):
+        store(values, to + slot, above(load(values, head + slot), NEGLIGIBLE))
 
 
 @compiled
-def weigh_mothers(cohorts: Cohorts, fertility: Floats, fertile: Ints, mothers: Floats) -> None:
+def weigh_mothers(
+    cells: Cells, cohorts: Cohorts, head: int, fertility: Floats, fertile: Ints, mothers: Floats
+) -> None:
     """Births to each compartment, in proportion, given `fertility[stratum, slot]`.
 
     That is 0 but in the ranges of slots `fertile[stratum]`.
     """
-    state = cohorts.state
-    for k in range(state.shape[2]):
-        births = every(0.0)
-        for stratum in range(state.shape[0]):
-            for slot in range(fertile[stratum, 0], fertile[stratum, 1], LANES):
-                weight = load(fertility[stratum], slot) * load(cohorts.sizes, slot)
-                for history in range(state.shape[1]):
-                    births += weight * load(state[stratum, history, k], slot)
-        mothers[k] = summed(births)
+    for k in range(mothers.size):
+        mothers[k] = 0.0
+    for stratum in range(cohorts.shares.size):
+        for slot in range(fertile[stratum, 0], fertile[stratum, 1], LANES):
+            births = load(fertility[stratum], slot) * load(cohorts.sizes, head + slot)
+            store(cohorts.spare, head + slot, births)
+        for history in range(cohorts.reach.size):
+            run = _run(cohorts, stratum, history, cohorts.spare, head, fertile[stratum])
+            call(cells.code.gather, (*run, 1.0, mothers, 1))
 
 
 @compiled
@@ -155,4 +149,4 @@ def chain(steps: Floats, bounds: Ints, state: Floats) -> None:
                     share = 0.0
                     for source in range(people.shape[0]):
                         share += step[k, source] * people[source, slot]
-                    people[k, slot + 1] = share if share > 1e-200 else 0.0
+                    people[k, slot + 1] = share if share > NEGLIGIBLE else 0.0

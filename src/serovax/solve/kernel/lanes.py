@@ -1,4 +1,4 @@
-"""Sixteen numbers at a time, as one value that the processor holds in its vector registers.
+"""Eight numbers at a time, as one value that the processor holds in its vector registers.
 
 The projection's loops are short, so left to the compiler they spend their time in checks and scalar
 remainders. Written with `load` and `store` they have neither. An array that they touch must be
@@ -14,10 +14,10 @@ from numba.core import cgutils
 from numba.core.typing.templates import ConcreteTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-LANES = 16
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+LANES = 8
+VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)
-_FLAGS = ("contract", "reassoc")
+FLAGS = ("contract", "reassoc")
 
 
 def padded(count: int) -> int:
@@ -32,7 +32,7 @@ class _Lanes(types.Type):  # type: ignore[misc]
 @register_model(_Lanes)
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR)
+        super().__init__(manager, kind, VECTOR)
 
 
 _LANES = _Lanes()
@@ -40,10 +40,10 @@ _LANES = _Lanes()
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
     data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [index]), _VECTOR.as_pointer())
+    return builder.bitcast(builder.gep(data, [index]), VECTOR.as_pointer())
 
 
-def _repeat(builder: Any, value: Any) -> Any:
+def repeat(builder: Any, value: Any) -> Any:
     empty = ir.Constant(ir.VectorType(value.type, LANES), ir.Undefined)
     zeros = ir.Constant(ir.VectorType(_INDEX, LANES), [0] * LANES)
     return builder.shuffle_vector(builder.insert_element(empty, value, _INDEX(0)), empty, zeros)
@@ -75,30 +75,49 @@ def store(_: Any, array: Any, index: Any, block: Any) -> Any:
 @intrinsic
 def every(_: Any, value: Any) -> Any:
     """One number in every lane."""
-    return _LANES(types.float64), lambda _, builder, __, values: _repeat(builder, values[0])
+    return _LANES(types.float64), lambda _, builder, __, values: repeat(builder, values[0])
 
 
 @intrinsic
-def first(_: Any, count: Any, block: Any, rest: Any) -> Any:
-    """The first `count` lanes of `block`, and the others of `rest`."""
+def above(_: Any, block: Any, least: Any) -> Any:
+    """The lanes that are above a number, with 0 in the others."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        places = ir.Constant(ir.VectorType(_INDEX, LANES), list(range(LANES)))
-        limit = _repeat(builder, builder.trunc(values[0], _INDEX))
-        return builder.select(builder.icmp_signed("<", places, limit), *values[1:])
+        kept = builder.fcmp_unordered(">", values[0], repeat(builder, values[1]))
+        return builder.select(kept, values[0], VECTOR(None))
 
-    return _LANES(types.intp, _LANES, _LANES), build
+    return _LANES(_LANES, types.float64), build
+
+
+def add_up(builder: Any, block: Any) -> Any:
+    kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType(), VECTOR])
+    add = cgutils.get_or_insert_function(
+        builder.module, kind, f"llvm.vector.reduce.fadd.v{LANES}f64"
+    )
+    return builder.call(add, [ir.DoubleType()(-0.0), block], fastmath=FLAGS)
 
 
 @intrinsic
 def summed(_: Any, block: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType(), _VECTOR])
-        name = f"llvm.vector.reduce.fadd.v{LANES}f64"
-        add = cgutils.get_or_insert_function(builder.module, kind, name)
-        return builder.call(add, [ir.DoubleType()(-0.0), values[0]], fastmath=_FLAGS)
+    return types.float64(_LANES), lambda _, builder, __, values: add_up(builder, values[0])
 
-    return types.float64(_LANES), build
+
+@intrinsic
+def call(_: Any, address: Any, arguments: Any) -> Any:
+    """Call a routine from `unrolled`, with a tuple of contiguous arrays and numbers."""
+    arrays = [kind for kind in arguments if isinstance(kind, types.Array)]
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        given = [
+            context.make_array(kind)(context, builder, value).data if kind in arrays else value
+            for kind, value in zip(arguments, cgutils.unpack_tuple(builder, values[1]), strict=True)
+        ]
+        routine = ir.FunctionType(ir.VoidType(), [value.type for value in given])
+        builder.call(builder.inttoptr(values[0], routine.as_pointer()), given)
+        return context.get_dummy_value()
+
+    contiguous = all(kind.layout == "C" for kind in arrays)
+    return (types.none(types.int64, arguments), build) if contiguous else None
 
 
 @infer_global(operator.add)
@@ -111,9 +130,9 @@ class _Arithmetic(ConcreteTemplate):  # type: ignore[misc]
 @lower_builtin(operator.add, _Lanes, _Lanes)
 @lower_builtin(operator.iadd, _Lanes, _Lanes)
 def _add(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.fadd(*values, flags=_FLAGS)
+    return builder.fadd(*values, flags=FLAGS)
 
 
 @lower_builtin(operator.mul, _Lanes, _Lanes)
 def _multiply(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.fmul(*values, flags=_FLAGS)
+    return builder.fmul(*values, flags=FLAGS)

@@ -8,22 +8,19 @@ scheme second order, and puts every dose in its own calendar year.
 from typing import NamedTuple
 
 from serovax.model.arrays import Flags, Floats, Ints
-from serovax.solve.compiled import compiled, routine
+from serovax.solve.compiled import compiled, inner, routine
 from serovax.solve.kernel.cohorts import (
     Cohorts,
     carry,
-    everyone,
     look,
+    move_back,
     sum_cells,
     sum_ranges,
     weigh_mothers,
 )
 from serovax.solve.kernel.dosing import Visits, give
 from serovax.solve.kernel.lanes import LANES, every, load, store, summed
-from serovax.solve.kernel.propagator import Cells, Contact, Work, advance, total_now
-
-NEGLIGIBLE = 1e-200
-"""Smaller shares are set to 0 once a year, before they slow the arithmetic."""
+from serovax.solve.kernel.propagator import Cells, Contact, Work, advance
 
 
 class Renewal(NamedTuple):
@@ -80,7 +77,7 @@ class Bands(NamedTuple):
 
 class Record(NamedTuple):
     counted: Floats
-    """[year, counter, stratum, slot]: the disease's counters, leaving out infections at birth."""
+    """[year]: as `carry` takes it. Infections at birth are left out."""
     ages: Ints
     """[year of age + 1]: first slots."""
     census: Floats
@@ -104,30 +101,28 @@ class Room(NamedTuple):
     dosing: Floats
 
 
-@routine
-def _expose(
-    cells: Cells, table: int, cohorts: Cohorts, bands: Bands, work: Work, room: Room, out: Floats
-) -> None:
-    look(cells, table, cohorts, work, room.at_risk)
-    scale = 1 / everyone(cohorts)
+@inner
+def _expose(bands: Bands, at_risk: Floats, head: int, people: float, out: Floats) -> None:
     for entry in range(out.size):
         out[entry] = 0.0
     for band in range(bands.spans.shape[0]):
-        found, offset = every(0.0), bands.spans[band, 1] - bands.spans[band, 2]
+        found, offset = every(0.0), head + bands.spans[band, 1] - bands.spans[band, 2]
         for i in range(bands.spans[band, 2], bands.spans[band, 3], LANES):
-            found += load(bands.weights, i) * load(room.at_risk, offset + i)
-        out[bands.spans[band, 0]] += summed(found) * scale
+            found += load(bands.weights, i) * load(at_risk, offset + i)
+        out[bands.spans[band, 0]] += summed(found) * (1 / people)
 
 
-@routine
-def _age(renewal: Renewal, step: int, cohorts: Cohorts) -> None:
-    """After the shares have moved one slot on: move the sizes, and merge the oldest in the pool."""
-    state, sizes, pool = cohorts.state, cohorts.sizes, cohorts.reach[0] - 1
+@inner
+def _age(renewal: Renewal, step: int, cohorts: Cohorts, head: int) -> float:
+    """Thin the cohorts, and add one before `head`. The oldest joins the pool. Gives the people."""
+    state, sizes, pool = cohorts.state, cohorts.sizes, head + cohorts.reach[0] - 2
     survival = renewal.survival[step // renewal.per_year if renewal.slides else 0]
-    offset = renewal.per_year - step % renewal.per_year if renewal.slides else 0
-    for slot in range(pool // LANES * LANES, -1, -LANES):
-        store(sizes, slot + 1, load(sizes, slot) * load(survival, slot + offset))
-    sizes[0], sizes[pool] = renewal.cohorts[step], sizes[pool] + sizes[pool + 1]
+    offset, people = 0 if renewal.slides else head, every(0.0)
+    for place in range(head, pool + 2, LANES):
+        left = load(sizes, place) * load(survival, place - offset)
+        store(sizes, place, left)
+        people += left
+    sizes[head - 1], sizes[pool] = renewal.cohorts[step], sizes[pool] + sizes[pool + 1]
     stayed = sizes[pool + 1] / sizes[pool] if sizes[pool + 1] > 0 else 0.0
     sizes[pool + 1] = 0.0
     for stratum in range(state.shape[0]):
@@ -135,63 +130,66 @@ def _age(renewal: Renewal, step: int, cohorts: Cohorts) -> None:
             for k in range(state.shape[2]):
                 shares = state[stratum, history, k]
                 shares[pool] = (1 - stayed) * shares[pool] + stayed * shares[pool + 1]
+    return float(summed(people) + sizes[head - 1])
 
 
-@routine
-def _bear(renewal: Renewal, year: int, cohorts: Cohorts, doses: Floats) -> float:
+@inner
+def _bear(renewal: Renewal, year: int, cohorts: Cohorts, head: int, doses: Floats) -> float:
     """Fill the first slot. Gives the number infected at birth."""
     state, births, mothers = cohorts.state, renewal.births[year], renewal.mothers
-    if renewal.fertile.size:
-        weigh_mothers(cohorts, renewal.fertility, renewal.fertile, mothers)
-    living, infected, born = 0.0, 0.0, renewal.born * cohorts.sizes[0]
+    living, infected, born = 0.0, 0.0, renewal.born * cohorts.sizes[head]
     for child in range(mothers.size):
         for k in range(mothers.size):
             living += births[child, k] * mothers[k]
     for row in range(births.shape[0]):
         share = 0.0
         for k in range(mothers.size):
-            share += births[row, k] * mothers[k] / living
+            share += births[row, k] * mothers[k]
+        share /= living
         if row >= mothers.size:
             doses[row - mothers.size] += born * share
             continue
         infected += born * share * renewal.infected[row]
         for stratum in range(state.shape[0]):
             for history in range(state.shape[1]):
-                state[stratum, history, row, 0] = renewal.histories[history] * share
+                state[stratum, history, row, head] = renewal.histories[history] * share
     return infected
 
 
-@routine
+@inner
 def _visit(
-    timetable: Timetable, visits: Visits, year: int, cohorts: Cohorts, doses: Floats, room: Room
+    timetable: Timetable,
+    visits: Visits,
+    year: int,
+    cohorts: Cohorts,
+    head: int,
+    doses: Floats,
+    spare: Floats,
 ) -> None:
     for visit in range(timetable.slots.size):
-        slot, offers = timetable.slots[visit], timetable.offers[visit]
+        place, offers = head + timetable.slots[visit], timetable.offers[visit]
         offer = (timetable.coverage[year, visit], offers[0], offers[1])
-        people = offers[2] * cohorts.sizes[slot]
-        give(visits, visit, cohorts.state, slot, offer, people, doses[visit], room.dosing)
+        people = offers[2] * cohorts.sizes[place]
+        give(visits, visit, cohorts.state, place, offer, people, doses[visit], spare)
 
 
 @routine
 def _run_round(
-    timetable: Timetable, visits: Visits, number: int, cohorts: Cohorts, doses: Floats, room: Room
+    timetable: Timetable,
+    visits: Visits,
+    number: int,
+    cohorts: Cohorts,
+    head: int,
+    doses: Floats,
+    spare: Floats,
 ) -> None:
     campaign = timetable.rounds[number, 1]
     visit, window = timetable.slots.size + campaign, timetable.windows[campaign]
     for slot in range(window.shape[1]):
         if window[0, slot] > 0:
             offer = (timetable.round_coverage[number], window[0, slot], window[1, slot])
-            give(visits, visit, cohorts.state, slot, offer, cohorts.sizes[slot], doses, room.dosing)
-
-
-@routine
-def _drop_negligible(cohorts: Cohorts) -> None:
-    for stratum in range(cohorts.state.shape[0]):
-        for history in range(cohorts.state.shape[1]):
-            for k in range(cohorts.state.shape[2]):
-                shares = cohorts.state[stratum, history, k]
-                for slot in range(cohorts.reach[history]):
-                    shares[slot] = shares[slot] if shares[slot] > NEGLIGIBLE else 0.0
+            place = head + slot
+            give(visits, visit, cohorts.state, place, offer, cohorts.sizes[place], doses, spare)
 
 
 @compiled
@@ -203,53 +201,61 @@ def project(
     visits: Visits,
     bands: Bands,
     cohorts: Cohorts,
+    people: float,
     work: Work,
     room: Room,
     record: Record,
 ) -> None:
+    """`cohorts` start and end with their head at `renewal.per_year`, and first hold `people`."""
     per_year, steps, compartments = renewal.per_year, renewal.cohorts.size, renewal.mothers.size
-    per_month, half = per_year // 12, 0.5 / per_year
-    dose_rows = compartments + record.counted.shape[1]
-    number, table, seen, people = 0, timetable.tables[0], 0.0, everyone(cohorts)
-    sum_cells(cells, table, cohorts, work)
+    per_month, half, head = per_year // 12, 0.5 / per_year, per_year
+    dose_rows = compartments + record.counted.shape[2]
+    number, table, seen = 0, timetable.tables[0], 0.0
+    sum_cells(cells, contact, table, cohorts, head, people, work)
     for tick in range(2 * steps + 1):  # half steps
         step, middle = tick // 2, tick % 2
         year, month = step // per_year, step // per_month
 
         if not middle and step % per_month == 0:
             ended = record.exposures[month - 1, 1] if month else record.exposures[0, 0]
-            _expose(cells, table, cohorts, bands, work, room, ended)
+            look(cells, table, cohorts, head, work, room.at_risk)
+            _expose(bands, room.at_risk, head, people, ended)
             for k in range(compartments if month else 0):
-                if contact.infectivity[0, k] > 0:
-                    record.monthly[2, month - 1] += total_now(cells, work, k) * people
+                record.monthly[2, month - 1] += work.totals[k] * people
             for entry in range(ended.size if step < steps else 0):
                 record.exposures[month, 0, entry] = ended[entry]
 
         if middle or step == steps or timetable.pauses[step]:
             then = max(tick - 1, 0) // (2 * per_year)
             for counter in range(record.doses.shape[1]):
-                record.doses[then, counter] += total_now(cells, work, dose_rows + counter) * people
-            carry(cells, table, cohorts, work, middle, record.counted[then])
+                record.doses[then, counter] += work.totals[dose_rows + counter] * people
+            carry(cells, table, cohorts, head, work, record.counted[then])
             if tick % (2 * per_year) == 0:
-                _drop_negligible(cohorts)
-                sum_ranges(cohorts, record.ages, 1.0, record.census[year])
+                move_back(cohorts, head, per_year)
+                head = per_year
+                sum_ranges(cells, cohorts, head, record.ages, 1.0, record.census[year])
             if step == steps:
                 break
             table, seen, first_round = timetable.tables[tick], 0.0, number
             if middle:
+                people, head = _age(renewal, step, cohorts, head), head - 1
+                if renewal.fertile.size:
+                    women = (renewal.fertility, renewal.fertile, renewal.mothers)
+                    weigh_mothers(cells, cohorts, head, *women)
                 doses = record.birth_doses[year]
-                _age(renewal, step, cohorts)
-                record.monthly[1, month] += _bear(renewal, year, cohorts, doses)
-                _visit(timetable, visits, year, cohorts, record.visit_doses[year], room)
-                people = everyone(cohorts)
+                record.monthly[1, month] += _bear(renewal, year, cohorts, head, doses)
+                doses = record.visit_doses[year]
+                _visit(timetable, visits, year, cohorts, head, doses, room.dosing)
             while number < timetable.rounds.shape[0] and 2 * timetable.rounds[number, 0] == tick:
-                _run_round(timetable, visits, number, cohorts, record.round_doses[number], room)
+                doses = record.round_doses[number]
+                _run_round(timetable, visits, number, cohorts, head, doses, room.dosing)
                 number += 1
-            sum_cells(cells, table, cohorts, work)
+            sum_cells(cells, contact, table, cohorts, head, people, work)
             if number > first_round:
-                _expose(cells, table, cohorts, bands, work, room, record.exposures[month, 0])
+                look(cells, table, cohorts, head, work, room.at_risk)
+                _expose(bands, room.at_risk, head, people, record.exposures[month, 0])
 
         advance(cells, contact, table, tick * half, half, work)
-        counted = total_now(cells, work, compartments) * people
+        counted = work.totals[compartments] * people
         record.monthly[0, month] += counted - seen
         seen = counted

@@ -1,0 +1,156 @@
+"""Within a step: RK4 on the cells' propagators, which the force of infection couples.
+
+These run under `unrolled`. The arrays are those of `propagator.py`.
+"""
+
+from collections.abc import Callable
+
+from serovax.solve.kernel.flows import Flows
+from serovax.solve.kernel.lanes import LANES
+from serovax.solve.kernel.unrolled import Index, Number, Numbers, count, total
+
+FORCE, OUTSIDE, MEAN, SUSCEPTIBLE, INFECTIOUS = range(5)
+"""Rows of `by_cell`. The last is followed by one for each further route."""
+CHAINS = 4
+"""A long sum is split into this many, so that the processor need not wait for each term."""
+Entries = Callable[[int], Number]
+
+
+class _Cells:
+    """What the routines below share."""
+
+    def __init__(self, flows: Flows, sums: Numbers, by_cell: Numbers) -> None:
+        self.flows, self.width, self.sums, self.by_cell = flows, flows.width, sums, by_cell
+
+    def __getitem__(self, row: int) -> Numbers:
+        return self.by_cell + row * self.width
+
+    def people(self, row: int, cell: Index, entry: Entries) -> Number:
+        sums = self.sums + cell
+        return total(entry(at) * sums[k * self.width] for at, k in self.flows.row(row))
+
+    def infect(self, cell: Index, entry: Entries, infectivity: Numbers, weights: Numbers) -> None:
+        """Find the infectious on each route."""
+        routes = self.flows.infectious
+        people = {k: self.people(k, cell, entry) for k in sorted({k for r in routes for k in r})}
+        for route, rows in enumerate(routes):
+            risks = infectivity + route * self.flows.compartments
+            found = total(risks.one(k) * people[k] for k in rows)
+            self[INFECTIOUS + route][cell] = found * weights[cell + route * self.width]
+
+    def spread(self, matrix: Numbers, loads: Numbers) -> None:
+        """Find the force. The first route's load is by age range, and each other's by stratum."""
+        strata, ages, routes = self.flows.strata, self.flows.ages, len(self.flows.infectious)
+        groups = [self[INFECTIOUS].one(age) for age in range(ages)]
+        for stratum in count(1, strata, sums=groups) if strata > 1 else ():
+            cells = self[INFECTIOUS] + stratum * ages
+            groups[:] = [load + cells.one(age) for age, load in enumerate(groups)]
+        for route in range(1, routes):
+            for stratum in count(0, strata):
+                cells = self[INFECTIOUS + route] + stratum * ages
+                loads.set_one(stratum + (route - 1) * strata, total(map(cells.one, range(ages))))
+        groups += map(loads.one, range((routes - 1) * strata))
+        for cell in count(0, self.width, LANES):
+            column = matrix + cell
+            terms = [load * column[group * self.width] for group, load in enumerate(groups)]
+            self[FORCE][cell] = total(total(terms[n::CHAINS]) for n in range(CHAINS))
+
+
+def _terms(flows: Flows, row: int) -> dict[int, list[tuple[int, int]]]:
+    """For each of a row's entries that changes: the rates in its slope, and the entries that they
+    multiply. An entry is known by where it starts.
+    """
+    terms: dict[int, list[tuple[int, int]]] = {}
+    places = {column: at for at, column in flows.row(row)}
+    for rate, (target, source) in enumerate(flows.rates):
+        for at, column in flows.row(source) if target == row else ():
+            terms.setdefault(places[column], []).append((rate, at))
+    return terms
+
+
+def substep(
+    flows: Flows,
+    stages: Numbers,
+    sums: Numbers,
+    by_cell: Numbers,
+    infectivity: Numbers,
+    weights: Numbers,
+    matrix: Numbers,
+    loads: Numbers,
+    fixed: Numbers,
+    driven: Numbers,
+    coupled: Number,
+    tableau: Numbers,
+    step: Number,
+) -> None:
+    """One step of RK4. The force is `OUTSIDE` plus `coupled` times that from the infectious, and
+    `MEAN` gains it with RK4's weights. `tableau[stage]` is that weight, and how far to look ahead.
+    """
+    cells, size = _Cells(flows, sums, by_cell), len(flows.entries) * flows.width
+    infectious = sorted({k for route in flows.infectious for k in route})
+    feeding = sorted({*infectious, *(source for _, source in flows.rates)})
+    slopes = {row: _terms(flows, row) for row in [*infectious, *(row for row, _ in flows.entries)]}
+
+    def stage(number: Index | int, last: bool) -> None:
+        weight, ahead = tableau.one(2 * number), step * tableau.one(2 * number + 1)
+        cells.spread(matrix, loads)
+        for cell in count(0, flows.width, LANES):
+            now, trial = stages + cell, stages + (cell + number * size)
+            force = coupled * cells[FORCE][cell] + cells[OUTSIDE][cell]
+            cells[MEAN][cell] += weight * force
+            rates = [(fixed + cell)[rate * flows.width] for rate in range(len(flows.rates))]
+            for rate in range(flows.driven):
+                rates[rate] += force * (driven + cell)[rate * flows.width]
+            values = {
+                at: (trial if at in slopes[row] else now)[at]
+                for row in feeding
+                for at, _ in flows.row(row)
+            }
+            found = dict(values)
+            for row, entries in slopes.items():
+                for at, terms in entries.items():
+                    slope = total(rates[rate] * values[source] for rate, source in terms)
+                    if row not in feeding:  # it needs no trial values
+                        now[at] += step * weight * slope
+                    elif last:  # the three earlier slopes are still in the trial values
+                        earlier = now[size + at] + 2.0 * now[2 * size + at] + values[at] - now[at]
+                        now[at] = found[at] = earlier * (1 / 3) + step * weight * slope
+                    else:
+                        trial[size + at] = found[at] = now[at] + ahead * slope
+                if [row] == infectious[-1:]:  # early, as the next stage waits for it
+                    cells.infect(cell, found.__getitem__, infectivity, weights)
+
+    for number in count(0, 3):
+        stage(number, last=False)
+    stage(3, last=True)
+
+
+def force(flows: Flows, by_cell: Numbers, matrix: Numbers, loads: Numbers) -> None:
+    _Cells(flows, by_cell, by_cell).spread(matrix, loads)
+
+
+def tally(
+    flows: Flows,
+    stages: Numbers,
+    sums: Numbers,
+    by_cell: Numbers,
+    infectivity: Numbers,
+    weights: Numbers,
+    driven: Numbers,
+    totals: Numbers,
+) -> None:
+    """The susceptible and the infectious in each cell; and in all, the infectious and counted."""
+    cells = _Cells(flows, sums, by_cell)
+    rows = sorted({row for row, _ in flows.entries if row >= flows.compartments})
+    rows += flows.infectious[0]
+    found = [Number(0.0).block for _ in rows]
+    for cell in count(0, flows.width, LANES, found):
+        entry = (stages + cell).__getitem__
+        found[:] = [each + cells.people(rows[n], cell, entry) for n, each in enumerate(found)]
+        cells[SUSCEPTIBLE][cell] = total(
+            driven[cell + rate * flows.width] * cells.people(k, cell, entry)
+            for rate, k in flows.at_risk
+        )
+        cells.infect(cell, entry, infectivity, weights)
+    for row, each in zip(rows, found, strict=True):
+        totals.set_one(row, each.summed())

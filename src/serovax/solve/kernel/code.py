@@ -1,0 +1,59 @@
+"""The unrolled loops as machine code, for each pattern of flows that is met."""
+
+import hashlib
+import threading
+from contextlib import suppress
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+from llvmlite import binding
+
+from serovax.solve.compiled import CACHE
+from serovax.solve.kernel import cell_loops, cohort_loops
+from serovax.solve.kernel.flows import Flows
+from serovax.solve.kernel.unrolled import unrolled
+
+_LOCK = threading.Lock()
+_CHECK = hashlib.sha256().digest_size
+
+
+class Code(NamedTuple):
+    """Addresses, for `lanes.call`."""
+
+    substep: int
+    force: int
+    tally: int
+    carry: int
+    look: int
+    gather: int
+
+
+def code_for(flows: Flows) -> Code:
+    with _LOCK:
+        engine = _engine(flows)
+        return Code(*map(engine.get_function_address, Code._fields))
+
+
+@cache  # an engine owns its code, so it must last
+def _engine(flows: Flows) -> Any:
+    processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    target = binding.Target.from_triple(binding.get_process_triple())
+    machine = target.create_target_machine(*processor, reloc="pic", codemodel="small", jit=True)
+    key = repr((flows, processor, target.triple, binding.llvm_version_info))
+    path, saved = CACHE / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.loops", b""
+    with suppress(OSError):
+        saved = path.read_bytes()
+    code = saved[_CHECK:]
+    if hashlib.sha256(code).digest() != saved[:_CHECK]:  # absent, or half-written
+        loops = vars(cell_loops) | vars(cohort_loops)
+        module = binding.parse_assembly(
+            unrolled({name: partial(loops[name], flows) for name in Code._fields})
+        )
+        module.triple, module.data_layout = machine.triple, str(machine.target_data)
+        code = machine.emit_object(module)
+        with suppress(OSError):
+            path.write_bytes(hashlib.sha256(code).digest() + code)
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
+    engine.add_object_file(binding.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return engine
