@@ -10,8 +10,8 @@ from serovax.model.arrays import Flags, Floats, Ints
 from serovax.model.programme import Clinic
 from serovax.solve.grid import Grid
 from serovax.solve.kernel.cell_loops import INFECTIOUS
-from serovax.solve.kernel.cohorts import Cohorts
 from serovax.solve.kernel.code import code_for
+from serovax.solve.kernel.cohorts import Cohorts
 from serovax.solve.kernel.flows import Flows
 from serovax.solve.kernel.lanes import LANES, padded
 from serovax.solve.kernel.propagator import Cells, Contact, Work
