@@ -3,12 +3,14 @@ BIN := .venv/bin
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint wheel bench
 
 demo: .venv/.product
+	@$(BIN)/python -m compileall -q src
 	$(BIN)/serovax run measles
 
 test: .venv/.test
+	@$(BIN)/python -m compileall -q src
 	$(BIN)/python tests/warm_up.py
 	$(BIN)/pytest -q -n auto --maxprocesses 4
 
@@ -17,6 +19,9 @@ lint: .venv/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+wheel: .venv/.test
+	$(BIN)/python tests/install/check_wheel.py
 
 bench: .venv/.product
 	$(BIN)/python benchmarks/projection.py
