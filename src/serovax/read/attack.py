@@ -18,6 +18,7 @@ from serovax.read.cases import (
 )
 from serovax.read.survey.layout import setting
 from serovax.read.tables import cells
+from serovax.read.tables.shares import read_shares
 from serovax.read.tables.table import Source, Table
 
 ILL = [*CASES.split(), "ill", "infected", "sick", "attacked", "case"]
@@ -69,11 +70,6 @@ def _each_person(table: Table, column: str) -> Floats:
 
 def _rates(table: Table, column: str) -> Floats:
     """Attack rates as shares. They are per cent only where the header or the cell says so."""
-    rates = table.numbers(column, low=0)
-    if "percent" in cells.key(column):
-        rates = np.where(table.where(column, lambda text: "%" in text), rates, rates / 100)
-    elif any(letter.isdigit() for letter in column):
+    if "percent" not in cells.key(column) and any(letter.isdigit() for letter in column):
         raise InputError(table.source, quote(column), "shares or per cent", "Give counts instead.")
-    advice = "If these are per cent, call the column 'attack rate %'."
-    table.refuse(rates > 1, column, "an attack rate from 0 to 1", advice)
-    return rates
+    return read_shares(table, column, "attack rate")

@@ -16,6 +16,7 @@ from serovax.read.survey.layout import SurveyLayout, setting
 from serovax.read.survey.rows import drop_subtotals
 from serovax.read.tables import cells
 from serovax.read.tables.table import Source, Table, read_table
+from serovax.read.tables.totals import without_grand_total
 from serovax.units import class_label
 
 CASES = "cases n_cases case_count number_of_cases no_of_cases reported_cases notifications"
@@ -80,13 +81,7 @@ def open_table(
 ) -> tuple[Table, Columns]:
     """A table, and the finder of its age columns."""
     stated = SurveyLayout(**layout)  # type: ignore[arg-type]
-    table = read_table(
-        source,
-        expect=[*AGE_NAMES, *names],
-        sheet=stated.sheet,
-        decimal=stated.decimal,
-        encoding=stated.encoding,
-    )
+    table = read_table(source, expect=[*AGE_NAMES, *names], **stated.of_file)
     return table, Columns(table, stated)
 
 
@@ -102,8 +97,7 @@ def rows_with_ages(
     used = [name for name in (*names, *values) if name is not None]
     if twice := next((name for name in used if used.count(name) > 1), None):
         raise InputError(table.source, f"{quote(twice)} named twice", "one part for it")
-    table = table.drop_totals(names[0], table.columns[0]) if _one_total(table) else table
-    table = table.drop_totals(names[0])
+    table = without_grand_total(table).drop_totals(names[0])
     if counts:
         table = drop_subtotals(table, names, [c for c in table.columns if c not in used])
     for name in names[:1] if "age_from" in columns.used else names:
@@ -113,13 +107,6 @@ def rows_with_ages(
     ages = survey_ages(table, columns)
     notes = (note for note in ages.notes if not note.startswith("Single ages were read as exact"))
     return table.noting(f"Ages are from {' and '.join(map(quote, names))}.", *notes), ages
-
-
-def _one_total(table: Table) -> bool:
-    """Whether the first column says "Total" in the last row alone."""
-    return len(table.drop_totals(table.columns[0])) == len(table) - 1 and cells.is_total(
-        table.cell(len(table) - 1, table.columns[0])
-    )
 
 
 def pool(table: Table, ages: Ages, counts: Floats, sizes: Floats | None, counted: bool) -> Cases:

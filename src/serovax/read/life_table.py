@@ -2,11 +2,12 @@
 
 import math
 import re
+from dataclasses import dataclass, field
 from pathlib import PurePath
 
 import numpy as np
 
-from serovax.errors import InputError, quote
+from serovax.errors import Caveat, InputError, quote
 from serovax.model.arrays import Floats
 from serovax.model.mortality import Mortality
 from serovax.read.ages.bands import read_ages
@@ -26,9 +27,17 @@ STEEPEST_AGEING = 0.15
 FEW_SURVIVORS = 1e-3
 
 
+@dataclass(frozen=True)
+class LifeTable(Mortality):
+    """Mortality from a file, with what was assumed and which rows were left out."""
+
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    warnings: tuple[Caveat, ...] = field(default=(), compare=False)
+
+
 def read_life_table(
     source: Source | Mortality, year: int | None = None, *, sheet: str | None = None
-) -> Mortality:
+) -> LifeTable:
     """Mortality by single years or abridged, with a constant rate within each age group.
 
     Of several years, the latest is read unless one is given. The result's name says which.
@@ -38,7 +47,7 @@ def read_life_table(
         if year is not None or sheet is not None:
             advice = "Give the year or sheet to read_life_table with the file."
             raise InputError(source.name, "a table that is read already", "a file", advice)
-        return source
+        return source if isinstance(source, LifeTable) else _noted(source, [])
     table = read_table(source, expect=(*AGE, *RATE, *RISK, *SURVIVORS), sheet=sheet)
     age = _first(table, AGE) or table.require(AGE, advice="Name the column of ages 'age'.")
     table, period = _one_year(_both_sexes(table.drop_totals(age)), year)
@@ -60,7 +69,13 @@ def read_life_table(
             f"at least {SHORTEST_LIFE:g}",
             "If the values are per 1,000, divide them, or add '(per 1000)' to the column's name.",
         )
-    return mortality
+    read = f"Read {quote(column)} by {quote(age)}, for a life expectancy of "
+    notes = [f"{read}{mortality.life_expectancy:.1f} years.", *table.notes]
+    return _noted(mortality, [f"Life table {name}: {note}" for note in notes])
+
+
+def _noted(mortality: Mortality, notes: list[str]) -> LifeTable:
+    return LifeTable(mortality.ages, mortality.alive, mortality.hazards, mortality.name, (*notes,))
 
 
 def _first(table: Table, names: tuple[str, ...]) -> str | None:
@@ -77,7 +92,7 @@ def _first(table: Table, names: tuple[str, ...]) -> str | None:
 def _both_sexes(table: Table) -> Table:
     if column := _first(table, ("sex", "gender")):
         both = table.where(column, lambda text: cells.is_total(text) or text.upper() == "BTSX")
-        return table.take(both) if both.any() else table
+        return table.drop(~both, "not both sexes together") if both.any() else table
     return table
 
 
@@ -95,7 +110,10 @@ def _one_year(table: Table, year: int | None) -> tuple[Table, str]:
         expected = f"one of its years, which run from {first.min():g} to {last.max():g}"
         raise InputError(table.source, f"no life table for {quote(year)}", expected)
     chosen = first == first[holds].max()
-    return table.take(chosen[codes]), texts[int(np.argmax(chosen))]
+    period = texts[int(np.argmax(chosen))]
+    if others := np.count_nonzero(~chosen[codes]):
+        table = table.noting(f"Left out {others:,} rows of years other than {period}.")
+    return table.take(chosen[codes]), period
 
 
 def _span(text: str) -> tuple[float, float]:
@@ -109,7 +127,7 @@ def _in_age_order(table: Table, column: str) -> tuple[Table, Floats, bool]:
         raise InputError(table.source, "only totals", "a row for each age")
     ages = read_ages(table, column, completed=False)
     order = np.argsort(ages.start, kind="stable")
-    table, start, end = table.take(order), ages.start[order], ages.end[order]
+    table, start, end = table.take(order).noting(*ages.notes), ages.start[order], ages.end[order]
     if start[0] != 0:
         raise table.error(0, column, "ages that start from 0", "Add the youngest ages.")
     advice = "Keep one population and both sexes together."

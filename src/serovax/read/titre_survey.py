@@ -41,13 +41,7 @@ def read_titre_survey(
     """The people who have a titre, and a value in every column that either formula uses."""
     factors = (*level.factors, *non_response.factors)
     names = list(dict.fromkeys(factor.column for factor in factors))
-    table = read_table(
-        source,
-        expect=[level.response or "", *names],
-        sheet=layout.sheet,
-        decimal=layout.decimal,
-        encoding=layout.encoding,
-    )
+    table = read_table(source, expect=[level.response or "", *names], **layout.of_file)
     if len(table) > MOST_PEOPLE:
         expected, advice = f"at most {MOST_PEOPLE:,}", "Fit a sample, or each group apart."
         raise InputError(table.source, f"{len(table):,} rows", expected, advice)

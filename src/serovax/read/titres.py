@@ -16,6 +16,7 @@ from serovax.read.survey.columns import USUAL, Columns
 from serovax.read.survey.layout import setting
 from serovax.read.tables import cells
 from serovax.read.tables.table import Source, Table
+from serovax.read.tables.totals import without_sums
 
 NAMES = [
     *USUAL["titre"],
@@ -59,9 +60,10 @@ def rows_with_titres(table: Table, column: str, covariates: Collection[str] = ()
     if counts := [c for c in table.named(("count", "freq", "frequency")) if c not in covariates]:
         found = f"the column {quote(counts[0])}"
         raise InputError(table.source, found, "one row for each person", "Repeat the rows.")
-    totals = table.where_word(table.columns[0], cells.is_total)
+    totals = table.where_word(table.columns[0], cells.is_summary)
     levels = table.where_word(table.columns[0], lambda text: text.lower() in ("both", "all"))
     table = table.drop(totals & ~levels if levels.sum() > 1 else totals, "totals, not data")
+    table = without_sums(table)
     table = table.drop(table.where_word(column, is_unknown), "no titre")
     if not len(table):
         raise InputError(table.source, f"nothing in {quote(column)}", "titres")

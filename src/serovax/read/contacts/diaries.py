@@ -13,6 +13,7 @@ from serovax.read.contacts.common import COUNTRY, choose_rows
 from serovax.read.tables import cells
 from serovax.read.tables.sheet import describe_rows
 from serovax.read.tables.table import Table
+from serovax.read.tables.totals import without_grand_total
 
 PARTICIPANT = ("part_id", "participant_id")
 CONTACT = ("cont_id", "cnt_id", "contact_id")
@@ -39,6 +40,7 @@ def read_diaries(participants: Table, contacts: Table, choices: DiaryChoices) ->
     """Join contacts to the participants who reported them. No row is ever counted twice."""
     participants.require(PARTICIPANT, advice="`participants` has a row for each participant.")
     contacts.require(PARTICIPANT, advice="Each contact needs its participant's identifier.")
+    participants, contacts = without_grand_total(participants), without_grand_total(contacts)
     participants = _once_each(participants, choices)
     contacts, warnings = _with_participant(contacts, participants)
     participants = _chosen_participants(participants, choices)

@@ -19,6 +19,7 @@ from serovax.read.contacts.common import (
 )
 from serovax.read.tables.cells import key
 from serovax.read.tables.table import Table
+from serovax.read.tables.totals import without_grand_total
 from serovax.units import class_labels
 
 REPORTER = ("participant_age", "age_contactor", "age_participant", "age_group")
@@ -42,7 +43,7 @@ def read_long(table: Table, country: str | None = None, area: str | None = None)
     location, area_column = table.find(LOCATION), table.find(["setting", "area"])
     if location is None:
         location, area_column = table.find(["setting"]), table.find(["area"])
-    table = choose_rows(table, table.find(COUNTRY), country, "country")
+    table = choose_rows(without_grand_total(table), table.find(COUNTRY), country, "country")
     if area is None and area_column and "overall" in map(key, table.distinct(area_column)[0]):
         area = "overall"
     table = choose_rows(table, area_column, area, "area")

@@ -51,7 +51,8 @@ def _refuse_values_as_header(table: Table) -> None:
 
 def _split(table: Table, label: str) -> tuple[Table, Sequence[str], Sequence[str], Sequence[str]]:
     """The rows and columns that hold values, then the labels across the top and down the side."""
-    names, height = table.columns, len(table)
+    indexed = label != table.columns[0] and table.numbers_its_rows()
+    names, height = table.columns[indexed:], len(table)
     if min(height, len(names)) > MOST_CLASSES:
         raise InputError(table.source, f"{height:,} rows", f"at most {MOST_CLASSES} age classes")
     header = names if table.has_header else ()

@@ -11,9 +11,10 @@ from serovax.read.countries.places import match_place
 from serovax.read.countries.un_layouts import CODES, EXPECTED, NAMES, not_used
 from serovax.read.tables.cells import key
 from serovax.read.tables.delimited import text_grid
-from serovax.read.tables.files import as_utf8, read_bytes
+from serovax.read.tables.files import read_bytes
 from serovax.read.tables.sheet import lay_out
 from serovax.read.tables.table import Source, Table, read_table
+from serovax.read.tables.text import as_utf8
 from serovax.read.tables.workbook import is_workbook
 
 CENTRAL = {"medium", "median", "estimates", "mediumvariant"}

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from serovax.errors import InputError, quote
+from serovax.errors import Caveat, InputError, quote
 from serovax.model.history import RecordedCampaign
 from serovax.read.history.campaign_ages import OLDEST, named_sex, parse_age_group
 from serovax.read.history.campaign_rounds import Phasing, Round
@@ -16,6 +16,7 @@ from serovax.read.history.options import LIVE, HistoryOptions, holds, is_vaccine
 from serovax.read.history.rows import Ledger, Rows, refuse_fractions, shown
 from serovax.read.tables.cells import key
 from serovax.read.tables.dates import read_dates
+from serovax.read.tables.sheet import describe_rows
 from serovax.read.tables.table import Table
 
 INTERVENTION, AGE_GROUP = ("intervention",), ("age group",)
@@ -43,7 +44,7 @@ def read_campaign_list(
             rows.reject(row, f"the vaccine is {shown(vaccine)}, which is not a known one")
         elif False in holding:
             rows.reject(row, f"only an unknown part of the {quote(vaccine)} doses held {disease}")
-    dates = _dates(rows)
+    dates = _dates(rows, ledger)
     target, doses = (rows.numbers(table.find(names), counts=True) for names in (TARGET, REACHED))
     per_cent = (name for name in table.columns if key(name).startswith("percentreached"))
     shares = rows.per_cent(next(per_cent, None))
@@ -146,7 +147,7 @@ def _phasing(extent: str, activity: str, remark: str) -> Phasing:
     return "years" if key(activity) in ("catchup", "speedup") else "year"
 
 
-def _dates(rows: Rows) -> list[tuple[int, int]]:
+def _dates(rows: Rows, ledger: Ledger) -> list[tuple[int, int]]:
     """The year and month of each start. With no date near the row's year, it is January."""
     years, table = rows.years(), rows.table
     starts: dict[str, tuple[int, int]] = {}
@@ -163,6 +164,13 @@ def _dates(rows: Rows) -> list[tuple[int, int]]:
         for row in np.flatnonzero(full).tolist():
             with suppress(InputError):
                 starts |= _months(table.take(np.array([row])), column)
+    if unread := [row for row in np.flatnonzero(full).tolist() if texts[row] not in starts]:
+        message = (
+            f"{table.source}, {describe_rows(table.lines[unread])}: a start date such as "
+            f"{quote(texts[unread[0]])} is not clear, so the campaign was put in January of its "
+            "year. Write dates as 2024-03-31."
+        )
+        ledger.warnings.append(Caveat("campaign_dates_unread", message))
     dates = [starts.get(text, (0, 0)) for text in texts]
     return [d if abs(d[0] - year) <= 1 else (year, 1) for d, year in zip(dates, years, strict=True)]
 

@@ -9,6 +9,7 @@ from serovax.errors import InputError, quote, suggest
 from serovax.model.arrays import Floats
 from serovax.model.history import Kind
 from serovax.read.history.rows import Ledger, Rows, refuse_fractions, wide_values, year_columns
+from serovax.read.survey.rows import MOST_BLANK_SHARE
 from serovax.read.tables.cells import key
 from serovax.read.tables.table import Table
 
@@ -57,6 +58,10 @@ def choose(
         )
         expected = "one of " + ", ".join(map(quote, list(names.values())[:20]))
         raise InputError(table.source, found, expected, advice)
+    blank = table.where(column, lambda text: not text)
+    if blank.mean() > MOST_BLANK_SHARE:
+        advice = "If a blank or merged cell means 'as above', fill it in."
+        table.refuse(blank, column, f"the row's {setting}", advice)
     name = names.get(wanted) or next(iter(names.values()))
     ledger.notes.append(f"{table.source}: read the {setting} {name}.")
     kept = table.where(column, lambda text: key(text) == key(name))
@@ -73,10 +78,7 @@ def read_long(
     if not table:
         return []
     rows = Rows(table)
-    for row, group in enumerate(rows.text(("group",))):
-        if key(group) not in ("", "countries", "country"):
-            rows.countries[row] = ""
-            rows.faults[row] = f"the group {quote(group)} is not of countries"
+    rows.reject_regions()
     shares = rows.per_cent(table.require(COVERAGE))
     refuse_fractions(shares, table.source)
     if (blank := np.isnan(shares)).any():

@@ -15,6 +15,7 @@ from serovax.read.history.options import ANTIGENS, HistoryOptions, disease_name
 from serovax.read.history.rows import CODE, NAME, YEAR, Ledger, Rows, plural, year_columns
 from serovax.read.tables.cells import key
 from serovax.read.tables.table import Source, Table, read_tables
+from serovax.read.tables.totals import without_grand_total
 
 __all__ = ["HistoryOptions", "read_history"]
 
@@ -85,7 +86,7 @@ class _Reading:
         return self.options.antigens(self.disease)
 
     def add(self, source: Source, name: str) -> None:
-        tables = read_tables(source, expect=_EXPECTED, name=name)
+        tables = [*map(without_grand_total, read_tables(source, expect=_EXPECTED, name=name))]
         name = str(source) if isinstance(source, str | os.PathLike) else name
         self.names.append(name)
         readers = [self._reader(table) for table in tables]

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterator
 
-from serovax.errors import InputError, quote
+from serovax.errors import InputError
 from serovax.model.history import ReportedCases
 from serovax.read.history.coverage import choose
 from serovax.read.history.rows import CODE, NAME, YEAR, Ledger, Rows, wide_values, year_columns
-from serovax.read.tables.cells import key
 from serovax.read.tables.table import Source, read_table
 
 CASES = ("cases", "reported cases")
@@ -21,9 +20,7 @@ def read_reported_cases(source: Source, disease: str | None = None) -> ReportedC
         advice = "Give a file of the cases of the study's disease, or leave this one out."
         table = choose(table, column, "disease", disease, "", ledger, advice)
     rows = Rows(table)
-    for row, group in enumerate(rows.text(("group",))):
-        if key(group) not in ("", "countries", "country"):
-            rows.reject(row, f"the group {quote(group)} is not of countries")
+    rows.reject_regions()
     cases: dict[str, dict[int, float]] = {}
     for row, year, count in _reports(rows):
         country = rows.countries[row]

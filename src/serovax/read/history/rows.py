@@ -54,6 +54,13 @@ class Rows:
         for row in np.flatnonzero(wrong).tolist():
             self.reject(row, f"{column} is {shown(self.table.cell(row, column))}, not {expected}")
 
+    def reject_regions(self) -> None:
+        """WHO's portal lists regions and other groups among the countries."""
+        for row, group in enumerate(self.text(("group",))):
+            if cells.key(group) not in ("", "countries", "country"):
+                self.countries[row] = ""
+                self.faults[row] = f"the group {quote(group)} is not of countries"
+
     def usable(self) -> list[int]:
         return [row for row in range(len(self.table)) if row not in self.faults]
 
@@ -131,7 +138,7 @@ def refuse_fractions(shares: Floats, place: str) -> None:
     known = shares[shares > 0]
     if known.size and known.max() < 0.02 and (known < 0.01).any():
         found = f"coverage of at most {100 * known.max():g}"
-        advice = "If these are fractions, multiply them by 100."
+        advice = "If these are fractions, or cells formatted as per cent, multiply them by 100."
         raise InputError(place, found, "per cent, as WHO and UNICEF publish it", advice)
 
 

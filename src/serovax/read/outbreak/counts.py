@@ -12,13 +12,16 @@ from serovax.read.cases import AGE_NAMES, POPULATION
 from serovax.read.outbreak.groups import GroupedLayout, read_groups, whole_counts
 from serovax.read.survey.layout import setting
 from serovax.read.tables import cells
+from serovax.read.tables.shares import read_shares
 from serovax.read.tables.table import Source, Table, read_table
+from serovax.read.tables.totals import LEAST_TELLING, without_sums
 
 VACCINATED = ["vaccinated", "vaccinated_cases", "cases_vaccinated"]
 UNVACCINATED = ["unvaccinated", "unvaccinated_cases", "cases_unvaccinated", "not_vaccinated"]
 UNVACCINATED += ["dose0", "0_doses"]
 CASES = ["cases", "total_cases"]
 COVERAGE = ["coverage", "coverage_%", "vaccine_coverage", "vaccination_coverage", "ppv"]
+MOST_CROSS_COLUMNS = 250
 _DOSE = re.compile(r"doses?[1-6]|[1-6]doses?")
 
 
@@ -92,11 +95,7 @@ def _coverage(
     column = table.find(COVERAGE, layout.coverage_column)
     if column is None:
         return None
-    values = table.numbers(column, low=0)
-    if "percent" in cells.key(column):
-        values = np.where(table.where(column, lambda text: "%" in text), values, values / 100)
-    advice = "If these are per cent, call the column 'coverage %'."
-    table.refuse(values > 1, column, "a coverage from 0 to 1", advice)
+    values = read_shares(table, column, "coverage", rarely_small=True)
     first = values[np.unique(group, return_index=True)[1]]
     if population is None or (values == first[group]).all():
         advice = f"Add a column 'population', or part the rows with {setting('group_column')}."
@@ -111,21 +110,35 @@ def read_cross_table(
 ) -> tuple[Table, Ints, list[str], list[str]]:
     """The table, its counts, and the names of their rows and columns. Totals are left out."""
     table = read_table(source, **reading)  # type: ignore[arg-type]
-    worded = [name for name in table.columns if table.where(name, cells.is_word).all()]
-    first = worded[0] if worded and row_names is None else table.columns[0]
+    worded = [name for name in table.columns if _is_worded(table, name)]
+    filled = table.columns[bool(worded) and table.numbers_its_rows() :]
+    first = worded[0] if worded and row_names is None else filled[0]
     if row_names is None:
         row_names = bool(table.where(first, lambda text: not cells.is_number(text)).any())
         if not row_names and table.has_header and len(table.columns) > 2:
             advice = "Say which they are, with --row-names or --no-row-names."
             raise InputError(table.source, f"numbers in {quote(first)}", "names or counts", advice)
-    table = table.drop_totals(first)
-    others = [name for name in table.columns if not (row_names and name == first)]
+    table = without_sums(table.drop_totals(first))
+    others = [name for name in filled if not (row_names and name == first)]
     columns = [name for name in others if not cells.is_total(name) and name not in worded]
     if unused := [quote(name) for name in others if name not in columns]:
         table = table.noting(f"Left out the columns of totals or words: {', '.join(unused)}.")
-    if not 2 <= len(columns) <= 250 or len(table) < 2:
+    if not 2 <= len(columns) <= MOST_CROSS_COLUMNS or len(table) < 2:
         found = f"{len(table):,} by {len(columns):,} counts"
-        raise InputError(table.source, found, "at least 2 by 2, with at most 250 columns")
+        raise InputError(
+            table.source, found, f"at least 2 by 2, with at most {MOST_CROSS_COLUMNS} columns"
+        )
     counts = np.column_stack([whole_counts(table, column) for column in columns])
+    last = counts[:, -1]
+    if len(columns) > 2 and last.sum() >= LEAST_TELLING and (counts.sum(axis=1) == 2 * last).all():
+        found = f"the sums of the other columns, in {quote(columns[-1])}"
+        advice = "If it is a total, delete it or call it Total. If it is data, move it left."
+        raise InputError(table.source, found, "each person in one column", advice)
     rows = table.text(first) if row_names else [f"row {n + 1}" for n in range(len(table))]
     return table, counts, rows, columns
+
+
+def _is_worded(table: Table, column: str) -> bool:
+    """Whether a column holds names. A last row of sums may have none."""
+    words = table.where(column, cells.is_word)
+    return bool(words[:-1].all() and words.any())

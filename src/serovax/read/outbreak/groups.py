@@ -18,6 +18,7 @@ from serovax.read.survey.columns import Columns
 from serovax.read.survey.layout import SurveyLayout, setting
 from serovax.read.tables import cells
 from serovax.read.tables.table import Source, Table, read_table
+from serovax.read.tables.totals import without_sums
 from serovax.units import class_labels
 
 NOT_KNOWN = "Not known"
@@ -51,7 +52,7 @@ class GroupedLayout:
             table = table.drop_totals(group)
         if not len(table):
             raise InputError(table.source, "only totals", "rows of data")
-        return table
+        return without_sums(table)
 
 
 def read_groups(
@@ -69,6 +70,7 @@ def read_groups(
     if len(texts) > MOST_GROUPS:
         found = f"{len(texts):,} groups in {quote(column)}"
         raise InputError(table.source, found, f"at most {MOST_GROUPS}", "Merge some of them.")
+    _refuse_merged(table, column)
     spelling: dict[str, str] = {}
     labels = [
         NOT_KNOWN if is_unknown(text) else spelling.setdefault(_folded(text), text)
@@ -79,15 +81,25 @@ def read_groups(
     return table.noting(f"Groups are from {quote(column)}."), index[codes], tuple(names)
 
 
+def _refuse_merged(table: Table, column: str) -> None:
+    """Each group named once, with blanks below, is how merged cells are saved."""
+    blank = table.where(column, lambda text: not text)
+    named = table.take(~blank)
+    once = len(named.distinct(column)[0]) == len(named) > 1
+    if once and not blank[0] and (blank[:-1] & ~blank[1:]).any():
+        advice = "If a blank or merged cell means 'as above', fill it in. If not, write unknown."
+        table.refuse(blank, column, "the row's group", advice)
+
+
 def _folded(name: str) -> str:
     """A name without what typing varies: case, spacing, forms of letters and a last full stop."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
-def _natural_order(name: str) -> tuple[bool, list[object]]:
+def _natural_order(name: str) -> tuple[bool, list[object], str]:
     """Numbers sort as numbers, so that "<1" and "5-9" come before "10-14"."""
     parts = re.split(r"([0-9]{1,12})", re.sub("^[<≤] ?", "0 ", name).lstrip(">≥= ").casefold())
-    return name == NOT_KNOWN, [*(int(p) if i % 2 else p for i, p in enumerate(parts)), name]
+    return name == NOT_KNOWN, [int(p) if i % 2 else p for i, p in enumerate(parts)], name
 
 
 def _age_classes(

@@ -52,6 +52,11 @@ class SurveyLayout:
     decimal: str | None = None
     encoding: str | None = None
 
+    @property
+    def of_file(self) -> dict[str, Any]:
+        """The settings that `read_table` takes."""
+        return {"sheet": self.sheet, "decimal": self.decimal, "encoding": self.encoding}
+
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             if value is None:

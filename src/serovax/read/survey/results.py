@@ -10,6 +10,7 @@ from serovax.model.arrays import Flags, Floats
 from serovax.read.survey.columns import USUAL, Columns
 from serovax.read.survey.layout import SurveyLayout, setting
 from serovax.read.tables import cells
+from serovax.read.tables.shares import read_shares
 from serovax.read.tables.table import Table
 
 MOST_TESTED = 1e10
@@ -202,11 +203,8 @@ def _prevalence(table: Table, column: str) -> Floats:
     """Shares. A column with no per cent signs is in per cent if its name or its size says so."""
     values = table.numbers(column, low=0, high=100)
     signed = table.where(column, lambda text: text.endswith("%"))
-    if "percent" in cells.key(column) or signed.any() or np.mean(values > 1) >= 0.25:
-        values = np.where(signed, values, values / 100)
-    advice = "Write the whole column as shares, or as per cent with % in its name."
-    table.refuse(values > 1, column, "a share from 0 to 1", advice)
-    return values
+    per_cent = bool(signed.any() or np.mean(values > 1) >= 0.25)
+    return read_shares(table, column, "prevalence", per_cent=per_cent)
 
 
 def _titre_results(table: Table, column: str, layout: SurveyLayout) -> Floats:

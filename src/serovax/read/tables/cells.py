@@ -22,8 +22,13 @@ _GROUPED = re.compile(
 )
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _TOTAL = re.compile(
-    r"(grand |sub-? ?)?(totale?s?|totaal|totaux|sum|summe|gesamt|insgesamt|overall|all|both)"
-    r"( ages?( groups?)?| sexes)?( ?\(.*\))?[ :*]*",
+    r"(grand |sub-? ?)?(totale?s?|totaal|totaux|sum|summe|gesamt|insgesamt|overall|all|both"
+    r"|ensemble|tod[oa]s|toplam|razem|итого|всего|合计|总计|合計|총계|합계|المجموع)"
+    r"( ages?( groups?)?| sexes| cases| g[eé]n[eé]ral| geral)?( ?\(.{0,80}\))?[ :*]*",
+    re.IGNORECASE,
+)
+_AVERAGE = re.compile(
+    r"((geometric )?mean|average|median|gm[ct]|std\.? ?dev\.?|standard deviation)[ :*]*",
     re.IGNORECASE,
 )
 _LONGEST_NUMBER = 60
@@ -47,6 +52,11 @@ def is_missing(text: str) -> bool:
 
 def is_total(text: str) -> bool:
     return bool(_TOTAL.fullmatch(text))
+
+
+def is_summary(text: str) -> bool:
+    """Whether a row's label says that it is a total or an average of other rows."""
+    return is_total(text) or bool(_AVERAGE.fullmatch(text))
 
 
 def is_word(text: str) -> bool:

@@ -26,9 +26,10 @@ _MONTHS = (
     "november novembre noviembre novembro",
     "december decembre dezember diciembre dezembro",
 )
-_TIME = re.compile(r"[T ,]+[0-9]{1,2}:[0-9]{2}.*")
+_TIME = re.compile(r"[T ,]{1,5}[0-9]{1,2}:[0-9]{2}.*")
 _NUMERIC = re.compile(r"([0-9]{1,2})([-/. ]) ?([0-9]{1,2})\2 ?([0-9]{4})")
 _YEAR_FIRST = re.compile(r"([0-9]{4})([-/. ])([0-9]{1,2})\2([0-9]{1,2})")
+_EAST_ASIAN = re.compile(r"([0-9]{4}) ?([年년]) ?([0-9]{1,2}) ?[月월] ?([0-9]{1,2}) ?[日일]")
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30).toordinal()
 _UNIX_EPOCH = datetime.date(1970, 1, 1).toordinal()
 
@@ -90,7 +91,7 @@ def _ordinal(text: str, order: str) -> int:
 
 
 def _parts(text: str, order: str) -> tuple[int, int, int]:
-    if match := _YEAR_FIRST.fullmatch(text):
+    if match := _YEAR_FIRST.fullmatch(text) or _EAST_ASIAN.fullmatch(text):
         return int(match[1]), int(match[3]), int(match[4])
     if match := _NUMERIC.fullmatch(text):
         day, month = (match[1], match[3]) if order == "dmy" else (match[3], match[1])

@@ -8,25 +8,31 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from serovax.errors import InputError
-from serovax.read.tables.files import MOST_COLUMNS, too_large
+from serovax.read.tables.files import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, too_large
 from serovax.read.tables.grid import BLOCK, SAMPLE, Grid
 
 SPACE = " "
 ONE_COLUMN = "\x1f"
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACE: "spaces"}
-_LONGEST_LINE = 1_000_000
+LONGEST_LINE = 1_000_000
+_LONGEST_SAMPLED = 30_000
 _PADDED_CELL = re.compile(r'"([^"]*)"|(\S+(?: \([^\W\d][^()]{0,40}\))?)')
 _DECIMAL_COMMA = re.compile(r"\s*[-<>]?[0-9]+(,[0-9]+)?\s*")
 
 
 def text_grid(utf8: bytes, place: str) -> Grid:
     """Split text into cells."""
+    if max(utf8.count(b"\n"), utf8.count(b"\r")) > MOST_ROWS:
+        raise too_large(place, "more rows than that", MOST_ROWS, "rows")
     sample = list(islice(filter(str.strip, _lines(utf8, place)), SAMPLE))
     declared = re.fullmatch(r'"?sep=(.)"?\s*', sample[0]) if sample else None
+    sample = [line[:_LONGEST_SAMPLED] for line in sample]
     separator = declared[1] if declared and declared[1] in SEPARATORS else _separator(sample)
+    if separator != SPACE and utf8.count(separator.encode()) > MOST_CELLS:
+        raise too_large(place, "more cells than that", MOST_CELLS, "cells")
     grid = Grid(place, separator, quoted=bool(sample) and sample[-1].startswith('"'))
     if separator == SPACE:
-        rows, line = map(_split_padded, _lines(utf8, place)), 1
+        rows, line = _narrow(map(_split_padded, _lines(utf8, place)), place), 1
         while block := list(islice(rows, BLOCK)):
             grid.add(block, range(line, line + len(block)))
             line += len(block)
@@ -37,10 +43,18 @@ def text_grid(utf8: bytes, place: str) -> Grid:
 
 def _lines(utf8: bytes, place: str) -> Iterator[str]:
     stream = io.TextIOWrapper(io.BytesIO(utf8), encoding="utf-8", newline=None)
-    while lines := stream.readlines(_LONGEST_LINE):
-        if len(lines[-1]) > _LONGEST_LINE:
-            raise too_large(place, "a line of over a million characters", MOST_COLUMNS, "columns")
+    while lines := stream.readlines(LONGEST_LINE):
+        if len(lines[-1]) > LONGEST_LINE:
+            raise too_large(place, "a longer line", LONGEST_LINE, "characters in a line")
         yield from lines
+
+
+def _narrow(rows: Iterable[list[str]], place: str) -> Iterator[list[str]]:
+    """Refuse a row that is too wide at once, since a block of them could fill the memory."""
+    for row in rows:
+        if len(row) > MOST_COLUMNS:
+            raise too_large(place, f"{len(row):,} columns", MOST_COLUMNS, "columns")
+        yield row
 
 
 def _add_delimited(grid: Grid, lines: Iterable[str], separator: str) -> None:
@@ -49,7 +63,7 @@ def _add_delimited(grid: Grid, lines: Iterable[str], separator: str) -> None:
     while True:
         rows, starts = [], []
         try:
-            for row in islice(reader, BLOCK):
+            for row in islice(_narrow(reader, grid.place), BLOCK):
                 rows.append(row)
                 starts.append(done + 1)
                 if reader.line_num > done + 1:
@@ -108,4 +122,4 @@ def _agreement(sample: list[str], separator: str) -> int:
 def _split(line: str, separator: str) -> list[str]:
     if separator == SPACE:
         return _split_padded(line)
-    return next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True), [])
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])

@@ -11,6 +11,7 @@ import numpy as np
 
 from serovax.model.arrays import Ints
 from serovax.read.tables.files import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, too_large
+from serovax.read.tables.text import visible
 
 BLOCK = 2_000
 SAMPLE = 200
@@ -27,6 +28,7 @@ class Grid:
     """None for a workbook, whose numbers have no spelling."""
     quoted: bool = False
     """Whether the last line starts with a quotation mark, as R's row names do."""
+    hidden: bool = False
     notes: list[str] = field(default_factory=list)
     head: list[list[str]] = field(default_factory=list)
     tail: list[list[str]] = field(default_factory=list)
@@ -96,7 +98,7 @@ def cell_text(value: object) -> str:
         return f"{value:.0f}" if whole else str(value)
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
-    return "" if value is None else str(value).replace(_JOIN, "")
+    return "" if value is None else visible(str(value).replace(_JOIN, ""))
 
 
 def _trimmed(rows: Sequence[list[str]]) -> list[list[str]]:

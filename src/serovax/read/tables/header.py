@@ -74,7 +74,13 @@ def find_header(grid: Grid, shape: Shape, expected: frozenset[str]) -> tuple[int
         row = rows[index]
         spills = grid.separator == " " and len(row) > last + 1
         order = -index if first is None else index
-        return not spills, matches(row, expected), shape.labels(row), shape.covered(row), order
+        return (
+            not (spills or _is_tags(row)),
+            matches(row, expected),
+            shape.labels(row),
+            shape.covered(row),
+            order,
+        )
 
     above = [
         index
@@ -109,10 +115,16 @@ def _names_columns(row: list[str], below: list[list[str]], shape: Shape) -> bool
 
 def is_units(row: list[str], shape: Shape) -> bool:
     """Whether the row below a header gives only units, such as "years" or "(n)", or dashes."""
-    if not "".join(row).strip("-–"):
+    if not "".join(row).strip("-–") or _is_tags(row):
         return True
     said = [cell for cell in row if not is_missing(cell)]
     return bool(said and shape.labels(row)) and all(map(_UNIT.fullmatch, said))
+
+
+def _is_tags(row: list[str]) -> bool:
+    """Whether a row holds the tags, such as "#country+code", of the Humanitarian Data Exchange."""
+    said = list(filter(None, row))
+    return len(said) > 1 and all(cell.startswith("#") and not is_missing(cell) for cell in said)
 
 
 def count_footers(grid: Grid, shape: Shape, most: int) -> int:

@@ -8,6 +8,7 @@ _SURVEY = (
 _ADVICE = {
     "Serosurvey": "It can stand for a serosurvey's file, and for no other.",
     "Mortality": "It can stand for a life table's file, and for no other.",
+    "LifeTable": "It can stand for a life table's file, and for no other.",
     "FitResult": _SURVEY,
     "GroupedFits": _SURVEY,
     "dict": "For one of several groups, pass that group alone.",

@@ -1,5 +1,6 @@
 """A table's named columns of cells, from a file or a data frame."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -10,17 +11,21 @@ import numpy as np
 
 from serovax.errors import InputError, quote
 from serovax.model.arrays import Floats, Ints
-from serovax.read.tables.cells import decimal_marks, is_missing
+from serovax.read.tables.cells import decimal_marks, is_missing, key
 from serovax.read.tables.delimited import SEPARATORS, SPACE, text_grid
-from serovax.read.tables.files import MOST_ROWS, as_utf8, read_bytes, too_large
+from serovax.read.tables.files import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, read_bytes, too_large
 from serovax.read.tables.grid import MOST_SHARED, Grid, cell_text, encode
 from serovax.read.tables.header import Shape, count_footers, find_header, is_units, matches
+from serovax.read.tables.text import as_utf8
 from serovax.read.tables.workbook import is_workbook, sheet_grids
 
 if TYPE_CHECKING:
     import pandas as pd
 
 ROW_NAMES = "row names"
+_ASIDE = re.compile(
+    "readme|info(rmation)?|notes?|about|meta(data)?|codebook|(data)?dictionary|legend|contents"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +83,10 @@ def frame_sheet(frame: "pd.DataFrame", place: str) -> Sheet:
     """The table in a data frame. An index that is named, or is not integers, becomes a column."""
     if len(frame) > MOST_ROWS:
         raise too_large(place, f"{len(frame):,} rows", MOST_ROWS, "rows")
+    if len(frame.columns) > MOST_COLUMNS:
+        raise too_large(place, f"{len(frame.columns):,} columns", MOST_COLUMNS, "columns")
+    if frame.size > MOST_CELLS:
+        raise too_large(place, f"{frame.size:,} cells", MOST_CELLS, "cells")
     named = any(name is not None for name in frame.index.names)
     if named or frame.index.dtype.kind not in "iu":
         frame = frame.reset_index(allow_duplicates=True, names=None if named else ROW_NAMES)
@@ -98,16 +107,20 @@ def frame_sheet(frame: "pd.DataFrame", place: str) -> Sheet:
 
 
 def _choose_sheet(grids: dict[str, Grid], expected: frozenset[str], place: str) -> Grid:
-    """The one sheet that has most of the expected names, or else the one that is a table."""
+    """The one sheet that has most of the expected names, or else the one that is a table.
 
-    def merit(grid: Grid) -> tuple[int, bool]:
-        shape = Shape.of(grid)
+    Of sheets that are alike in that, hidden ones and those with names such as "Notes" give way.
+    """
+
+    def merit(name: str, grid: Grid) -> tuple[int, ...]:
+        shape, aside = Shape.of(grid), grid.hidden or bool(_ASIDE.fullmatch(key(name)))
         named = max(matches(row, expected) for row in grid.head) if shape.numeric else 0
-        return min(named, 2), len(shape.used) > 1 and any(map(shape.is_data, grid.head))
+        is_table = len(shape.used) > 1 and any(map(shape.is_data, grid.head))
+        return min(named, 2) - (aside and named == 1), is_table, not aside
 
     if not grids:
         raise InputError(place, "an empty workbook", "a table")
-    merits = {name: merit(grid) for name, grid in grids.items()}
+    merits = {name: merit(name, grid) for name, grid in grids.items()}
     best = [name for name in grids if merits[name] == max(merits.values())]
     if len(best) > 1:
         found = "tables on the sheets " + ", ".join(map(quote, best[:20]))
@@ -116,6 +129,7 @@ def _choose_sheet(grids: dict[str, Grid], expected: frozenset[str], place: str) 
 
 
 def lay_out(grid: Grid, header: bool | None, expected: frozenset[str]) -> Sheet:
+    _refuse_unsplit(grid, expected)
     shape = Shape.of(grid)
     top, has_header = find_header(grid, shape, expected)
     has_header = has_header if header is None else header
@@ -136,7 +150,8 @@ def lay_out(grid: Grid, header: bool | None, expected: frozenset[str]) -> Sheet:
     if grid.separator == SPACE and names[0] == "#" and (grid.lengths[start:end] < len(names)).all():
         del names[0]  # a header written as a comment
     for index, unit in enumerate(units[: len(names)]):
-        names[index] += "" if is_missing(unit.strip("-")) else f" ({unit.strip('()[]')})"
+        if not (is_missing(unit.strip("-")) or unit.startswith("#")):
+            names[index] += f" ({unit.strip('()[]')})"
     if has_header and _has_row_names(grid, len(names), start, end):
         names.insert(0, ROW_NAMES)
     _check_widths(grid, len(names), width, cells, start, end)
@@ -157,6 +172,19 @@ def lay_out(grid: Grid, header: bool | None, expected: frozenset[str]) -> Sheet:
         grid.separator,
         frozenset(decimal_marks(cell for row in grid.head[start:end] for cell in row)),
     )
+
+
+def _refuse_unsplit(grid: Grid, expected: frozenset[str]) -> None:
+    """A spreadsheet that opens a file with the wrong separator puts each row in one cell."""
+    if grid.width > 1 or grid.size < 2 or matches(grid.head[0], expected):
+        return
+    for mark in ",;\t":
+        if all(mark in row[0] for row in grid.head) and matches(
+            grid.head[0][0].split(mark), expected
+        ):
+            found = f"whole rows in single cells, such as {quote(grid.head[0][0])}"
+            advice = "Split them with the spreadsheet's Text to Columns, or use the original file."
+            raise InputError(grid.place, found, "a cell for each value", advice)
 
 
 def _filled(texts: list[str], codes: Ints) -> Ints:

@@ -16,7 +16,14 @@ from serovax.model.arrays import Flags, Floats, Ints
 from serovax.read.tables import cells
 from serovax.read.tables.grid import MOST_SHARED, encode
 from serovax.read.tables.objects import not_a_table
-from serovax.read.tables.sheet import Sheet, describe_rows, file_sheet, file_sheets, frame_sheet
+from serovax.read.tables.sheet import (
+    ROW_NAMES,
+    Sheet,
+    describe_rows,
+    file_sheet,
+    file_sheets,
+    frame_sheet,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -90,6 +97,11 @@ class Table:
         return self._sheet.has_header
 
     @property
+    def is_text(self) -> bool:
+        """Whether cells are as they were shown. A workbook or frame holds 0.8 for 80%."""
+        return self._sheet.separator is not None
+
+    @property
     def titles(self) -> tuple[str, ...]:
         """The text of the rows above the table."""
         return self._sheet.titles
@@ -145,6 +157,13 @@ class Table:
         if not self.has_header:
             return f"{len(self.columns)} columns with no header"
         return self._choices().replace("one of", "the columns", 1)
+
+    def numbers_its_rows(self) -> bool:
+        """Whether the first column has no name and counts the rows, as pandas and R write it."""
+        if not self.has_header or self._sheet.names[0] not in ("", ROW_NAMES, "Unnamed: 0"):
+            return False
+        numbers = self._plain(self.columns[0])
+        return bool(numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())
 
     def distinct(self, column: str) -> tuple[list[str], Ints]:
         """A column's distinct texts in order of appearance, and each row's index among them."""
@@ -257,7 +276,7 @@ class Table:
         """The table without rows that say "Total", "All ages" or the like in these columns."""
         totals = np.zeros(len(self), dtype=bool)
         for column in columns:
-            totals |= self.where_word(column, cells.is_total)
+            totals |= self.where_word(column, cells.is_summary)
         return self.drop(totals, "totals, not data")
 
     def noting(self, *notes: str) -> "Table":

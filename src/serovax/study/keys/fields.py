@@ -33,6 +33,7 @@ Steps = tuple[tuple[float, float], ...]
 FIRST_YEAR, LAST_YEAR = 1800, 2500
 LONGEST_TEXT = 1000
 OBJECTS = {"DataFrame": "a data frame", "Serosurvey": "a serosurvey", "Mortality": "a life table"}
+OBJECTS["LifeTable"] = OBJECTS["Mortality"]
 """What may stand for a file, by its type's name."""
 MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
