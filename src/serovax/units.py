@@ -19,7 +19,8 @@ _SHORT_UNITS |= {"hr": "hour", "yr": "year"}
 _NUMBER = r"([0-9]{1,12}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})"
 _DURATION = re.compile(_NUMBER + r"\s*([a-z]+?)s?")
 _BAND = re.compile(_NUMBER + r"\s*(\+|(-|–|to)\s*[0-9]).*")
-_PER_CENT = re.compile(_NUMBER + r"\s*%")
+_PER_CENT = re.compile("(-?)" + _NUMBER + r"\s*%")
+_DECIMAL_COMMA = re.compile(r"(?<=[0-9]),(?=[0-9]{1,2}(?![0-9]))")
 
 
 def is_number(value: object) -> bool:
@@ -29,7 +30,7 @@ def is_number(value: object) -> bool:
 
 def parse_duration(value: object, place: str) -> float:
     """Years in a duration such as "9 months". A bare number is ambiguous, unless it is zero."""
-    match = _DURATION.fullmatch(value.strip().lower()) if isinstance(value, str) else None
+    match = _DURATION.fullmatch(_tidy(value)) if isinstance(value, str) else None
     if match and (unit := _SHORT_UNITS.get(match[2], match[2])) in YEARS_IN:
         return float(match[1]) * YEARS_IN[unit]
     if value == "0" or (is_number(value) and value == 0):
@@ -45,7 +46,7 @@ def parse_duration(value: object, place: str) -> float:
 def parse_age(value: object, place: str) -> float:
     """An age in years, from a number of years, a duration such as "18 months", or "birth"."""
     if isinstance(value, str):
-        text = value.strip().lower()
+        text = _tidy(value)
         if text == "birth":
             return 0.0
         if _BAND.fullmatch(text):
@@ -62,11 +63,22 @@ def parse_age(value: object, place: str) -> float:
     )
 
 
+def per_cent(text: str) -> float:
+    """The fraction that text such as "80%" gives, or NaN."""
+    match = _PER_CENT.fullmatch(_tidy(text))
+    return float(match[1] + match[2]) / 100 if match else math.nan
+
+
+def _tidy(text: str) -> str:
+    """A comma before one or two digits can only be a decimal mark, unlike that of 1,000."""
+    return _DECIMAL_COMMA.sub(".", text.strip().lower(), count=1)
+
+
 def parse_share(value: object, place: str) -> float:
     """A share from 0 to 1, written as a fraction or as text such as "80%"."""
     share, advice = math.nan, 'Write it like 0.8 or "80%".'
-    if isinstance(value, str) and (match := _PER_CENT.fullmatch(value.strip())):
-        share = float(match[1]) / 100
+    if isinstance(value, str):
+        share = per_cent(value)
     elif isinstance(value, int | float) and is_number(value):
         share = float(value)
         if 2 <= share <= 100:

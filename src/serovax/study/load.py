@@ -1,6 +1,5 @@
 """From a study file, a bundled example's name or a dictionary, to checked keys."""
 
-import codecs
 import os
 import re
 import tomllib
@@ -9,18 +8,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
-import numpy as np
 from pydantic import ValidationError
 
 from serovax.errors import InputError, quote, suggest
 from serovax.study.bundled import EXAMPLES, PRESETS, bundled
 from serovax.study.keys.carrier_study import study_kind
 from serovax.study.keys.carriers import disease_kind, with_tables
-from serovax.study.keys.fields import OBJECTS, Section, UnknownKey
+from serovax.study.keys.fields import OBJECTS, Section, UnknownKey, check_path
 from serovax.study.keys.study import Study
+from serovax.study.toml_file import parsed, plain, read_text, with_comma_advice
 
-MOST_BYTES = 1_000_000
-MOST_NESTING = 12
 OTHER_NAMES = {"rubeola": "measles", "german-measles": "rubella"}
 Keys = TypeVar("Keys", bound=Section)
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
@@ -41,7 +38,7 @@ def load(source: StudySource) -> Loaded:
     if isinstance(source, Mapping):
         import tomli_w
 
-        raw = _plain(source)
+        raw = plain(source)
         study = _checked(raw, Path())
         return Loaded(study, "study.toml", tomli_w.dumps(_written(raw)), Path())
     name, path = os.fspath(source), Path(source)
@@ -51,83 +48,21 @@ def load(source: StudySource) -> Loaded:
     elif not os.path.exists(path):  # noqa: PTH110
         advice = suggest(name, examples) or "`serovax examples` lists them."
         raise InputError(name, "no such file", "a study file, or a bundled example's name", advice)
-    text = _text(path, name)
-    raw = _parsed(text, name)
+    text = read_text(path, name)
+    raw = parsed(text, name)
     try:
         return Loaded(_checked(raw, path.parent), name, text, path.parent)
     except InputError as error:
-        raise error.within(name) from None
+        raise with_comma_advice(error, text).within(name) from None
 
 
 def locate(source: Any, folder: Path) -> Any:
     """A study's file as a path from here. Backslashes may stand for slashes."""
     if not isinstance(source, str | os.PathLike):
         return source
+    check_path(os.fspath(source), "file")
     path = folder / os.path.expanduser(source)  # noqa: PTH111
     return path if os.path.exists(path) else Path(str(path).replace("\\", "/"))  # noqa: PTH110
-
-
-def _text(path: Path, name: str) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise InputError(name, f"'{error.strerror}'", "a file that can be read") from None
-    if len(data) > MOST_BYTES:
-        raise InputError(name, "a larger file", f"TOML of at most {MOST_BYTES:,} bytes")
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if wide else ("utf-8-sig", "cp1252"):
-        try:
-            return re.sub(r"\r\n?", "\n", data.decode(encoding))
-        except UnicodeError:
-            continue
-    raise InputError(name, "bytes that are not text", "a study in TOML", "Save it as UTF-8.")
-
-
-def _parsed(text: str, name: str) -> dict[str, Any]:
-    try:
-        return _plain(tomllib.loads(text))  # type: ignore[no-any-return]
-    except RecursionError:
-        raise InputError(name, "brackets nested too deeply", "a study in TOML") from None
-    except InputError as error:
-        raise error.within(name) from None
-    except ValueError as error:
-        cause, _, where = str(error).partition(" (at ")
-        lines, match = text.split("\n"), re.search(r"line (\d+)", where)
-        number = int(match[1]) if match else len(text.rstrip().split("\n"))
-        line = lines[number - 1]
-        advice = "Text needs quotation marks, and each key may appear once in its section."
-        for sign, hint in _HINTS.items():
-            if re.search(sign, line.partition("#")[0]):
-                advice = hint
-                break
-        place = f"{name}, line {number}"
-        raise InputError(place, quote(line.strip()), f"TOML ({cause.lower()})", advice) from None
-
-
-_HINTS = {
-    "[“”‘’„]": 'Use straight quotation marks (") in place of curly ones.',
-    "\u00a0": "Use plain spaces in place of non-breaking ones.",
-    r'"[^"]*\\': "In a path, use / in place of \\, or put it in single quotation marks.",
-    r"\d\s*%": 'Put a per cent in quotation marks, as "80%", or write 0.8.',
-    r"[=\[,]\s*-?\.\d": "TOML needs the leading 0 of a decimal: write 0.5, not .5.",
-    r"=\s*\d+,\d": "Write decimals with a point, and thousands as 1_000_000.",
-    r"\d\.\d+\s*=": 'Put a key that has a decimal point in quotation marks, as "0.5".',
-    r"^\s*\[programme\]": "Start each programme with [[programme]], in double brackets.",
-}
-
-
-def _plain(item: Any, depth: int = 0) -> Any:
-    """Python's own lists and numbers, in place of NumPy's."""
-    if depth > MOST_NESTING:
-        raise InputError("study", "tables nested too deeply", f"at most {MOST_NESTING} levels")
-    if isinstance(item, np.ndarray | np.generic):
-        return item.tolist()
-    if isinstance(item, Mapping):
-        return {str(k): _plain(v, depth + 1) for k, v in item.items() if v is not None}
-    if isinstance(item, list | tuple | range):
-        return [_plain(value, depth + 1) for value in item]
-    return os.fspath(item) if isinstance(item, os.PathLike) else item
 
 
 def _written(item: Any) -> Any:
@@ -149,8 +84,8 @@ def _checked(raw: dict[str, Any], folder: Path) -> Study:
 def _disease(given: dict[str, Any], folder: Path) -> dict[str, Any]:
     """The study's keys, over those of the preset or the file that it names."""
     presets, name = bundled(PRESETS), given.get("name")
-    if isinstance(file := given.get("file"), str):
-        usual = _parsed(_text(locate(file, folder), file), file)
+    if isinstance(file := given.get("file"), str) and file.strip():
+        usual = parsed(read_text(locate(file, folder), file), file)
         usual = usual.get("disease", usual) if len(usual) == 1 else usual
         try:
             validated(disease_kind(usual), usual)
@@ -223,9 +158,7 @@ def _sections_with(key: str, place: str) -> list[str]:
 
 def as_written(source: StudySource, loaded: Loaded) -> dict[str, Any]:
     """A fresh copy of a study's own keys, to change and give to `changed`."""
-    return (
-        dict(_plain(source)) if isinstance(source, Mapping) else _parsed(loaded.text, loaded.name)
-    )
+    return dict(plain(source)) if isinstance(source, Mapping) else parsed(loaded.text, loaded.name)
 
 
 def changed(loaded: Loaded, raw: dict[str, Any]) -> Loaded:

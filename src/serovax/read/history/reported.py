@@ -8,6 +8,7 @@ from serovax.model.history import ReportedCases
 from serovax.read.history.coverage import choose
 from serovax.read.history.rows import CODE, NAME, YEAR, Ledger, Rows, wide_values, year_columns
 from serovax.read.tables.table import Source, read_table
+from serovax.read.tables.totals import without_grand_total
 
 CASES = ("cases", "reported cases")
 
@@ -15,6 +16,7 @@ CASES = ("cases", "reported cases")
 def read_reported_cases(source: Source, disease: str | None = None) -> ReportedCases:
     """Cases by country and year. `disease` picks the rows of a file that names its diseases."""
     table = read_table(source, expect=(*CODE, *NAME, *YEAR, *CASES, "disease"))
+    table = without_grand_total(table)
     ledger = Ledger([f"{table.source}: {note}" for note in table.notes])
     if column := table.find(("disease",)):
         advice = "Give a file of the cases of the study's disease, or leave this one out."

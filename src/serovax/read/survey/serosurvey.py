@@ -89,13 +89,7 @@ def read_serosurvey_groups(
 def _open(source: Source, layout: SurveyLayout) -> tuple[Table, Columns, list[str]]:
     """The table, the parts that its columns play, and those that give ages."""
     named = [value for name, value in vars(layout).items() if name.endswith("_column") and value]
-    table = read_table(
-        source,
-        expect=[*ALL_NAMES, *named],
-        sheet=layout.sheet,
-        decimal=layout.decimal,
-        encoding=layout.encoding,
-    )
+    table = read_table(source, expect=[*ALL_NAMES, *named], **layout.of_file)
     columns = Columns(table, layout)
     ages = choose_age_columns(columns, counts=choose_result_columns(columns) == "counts")
     columns.used = {role: c for role, c in columns.used.items() if c in ages} | columns.used

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from serovax.errors import InputError, suggest
+from serovax.errors import InputError, quote, suggest
 
 MOST_BYTES = 250_000_000
 MOST_ROWS = 5_000_000
@@ -64,6 +64,8 @@ def read_bytes(path: Path) -> bytes:
 def _where_else(path: Path) -> str:
     if drive := re.search(r"[/\\]([A-Za-z]:)[/\\]", f"/{path}"):
         return f"Check the path. One that starts with {drive[1]} may be from another computer."
+    if not path.parent.is_dir():
+        return f"There is no folder {quote(str(path.parent))}. Check its spelling and letter case."
     return suggest(path.name, (other.name for other in path.parent.glob("*"))) or "Check the path."
 
 

@@ -23,17 +23,18 @@ def without_grand_total(table: Table) -> Table:
 def without_sums(table: Table) -> Table:
     """The table without a last row of sums that has gaps where the others have names or answers.
 
-    With no gap, a row of sums may be data, and is refused.
+    With no gap, or with small counts, a row of sums may be data, and is refused.
     """
     last = len(table) - 1
     summed = [name for name in table.columns if 1 < last < MOST_SUMMED and _is_summed(table, name)]
     if not summed:
         return table
     blanks = (table.missing(name) for name in table.columns)
-    if any(blank[-1] and not blank[:-1].any() for blank in blanks):
+    has_gap = any(blank[-1] and not blank[:-1].any() for blank in blanks)
+    telling = sum(table.numbers(name, counts=True)[-1] for name in summed) >= LEAST_TELLING
+    if has_gap and telling:
         return table.drop(np.arange(len(table)) == last, "the sums of the rows above")
-    counted = sum(table.numbers(name, counts=True)[-1] for name in summed)
-    if len(summed) > 1 and counted >= LEAST_TELLING:
+    if has_gap or (telling and len(summed) > 1):
         found = f"the sums of the rows above, in {' and '.join(map(quote, summed[:3]))}"
         advice = "If it is a total, delete it or call it Total. If it is data, move it up."
         raise InputError(table.place(last), found, "each person in one row", advice)

@@ -46,7 +46,10 @@ def check_size(raw: bytes, place: str) -> None:
 def _check_span(cells: int, place: str) -> None:
     if cells > MOST_SHEET_CELLS:
         advice = "Delete any stray cells far from the table, or save it as CSV."
-        found, expected = f"sheets that span {cells:,} cells", f"at most {MOST_SHEET_CELLS:,} cells"
+        found, expected = (
+            f"a workbook that spans {cells:,} cells",
+            f"at most {MOST_SHEET_CELLS:,} cells",
+        )
         raise InputError(place, found, expected, advice)
 
 

@@ -8,8 +8,8 @@ from pydantic import Field, PlainValidator, model_validator
 
 from serovax.errors import InputError, quote
 from serovax.study.keys import fields
+from serovax.study.keys.disease import DiseaseKeys
 from serovax.study.keys.fields import Duration, Flag, Section, Share, ShareByAge, Steps, Text
-from serovax.study.keys.study import DiseaseKeys
 from serovax.study.keys.vaccine import ByDose
 
 MOST_COMPARTMENTS, MOST_FLOWS, MOST_NAMES = 24, 100, 50

@@ -24,6 +24,7 @@ from serovax.units import (
     parse_age,
     parse_duration,
     parse_share,
+    per_cent,
 )
 
 Value = TypeVar("Value")
@@ -35,6 +36,9 @@ LONGEST_TEXT = 1000
 OBJECTS = {"DataFrame": "a data frame", "Serosurvey": "a serosurvey", "Mortality": "a life table"}
 OBJECTS["LifeTable"] = OBJECTS["Mortality"]
 """What may stand for a file, by its type's name."""
+_UNQUOTE = "Write a plain number without quotation marks, such as 0.5 or 1_000_000."
+_OF_A_RANGE = {"value", "low", "high", "min", "max", "minimum", "maximum", "lower", "upper"}
+_OF_A_RANGE |= {"from", "to"}
 MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
@@ -91,10 +95,11 @@ def options(kind: Callable[..., Value], given: Mapping[str, Any], key: str) -> V
 
 def number(low: float, high: float, what: str = "a number", advice: str = "") -> Parser:
     def parse(value: Any) -> float:
-        if not (is_number(value) and low <= value <= high):
-            hint = "Write it without quotation marks." if isinstance(value, str) else advice
+        amount = per_cent(value) if isinstance(value, str) and high <= 1 else value
+        if not (is_number(amount) and low <= amount <= high):
+            hint = _UNQUOTE if isinstance(value, str) and not is_number(amount) else advice
             raise InputError("", quote(value), f"{what} from {low:,.12g} to {high:,.12g}", hint)
-        return float(value)
+        return float(amount)
 
     return parse
 
@@ -102,7 +107,7 @@ def number(low: float, high: float, what: str = "a number", advice: str = "") ->
 def whole(low: int, high: int, what: str = "a whole number") -> Callable[[Any], int]:
     def parse(value: Any) -> int:
         if not (is_number(value) and low <= value <= high and value == int(value)):
-            hint = "Write it without quotation marks." if isinstance(value, str) else ""
+            hint = _UNQUOTE if isinstance(value, str) else ""
             raise InputError("", quote(value), f"{what} from {low} to {high}", hint)
         return int(value)
 
@@ -187,20 +192,7 @@ def steps(key: Parser, parse: Parser, example: str) -> Callable[[Any], Steps]:
 
 def is_table(value: Any) -> bool:
     """Whether a value is a table by age or year, and not a range."""
-    of_a_range = {
-        "value",
-        "low",
-        "high",
-        "min",
-        "max",
-        "minimum",
-        "maximum",
-        "lower",
-        "upper",
-        "from",
-        "to",
-    }
-    return isinstance(value, Mapping) and not value.keys() & of_a_range
+    return isinstance(value, Mapping) and not value.keys() & _OF_A_RANGE
 
 
 def age(value: Any) -> float:
@@ -307,10 +299,15 @@ def source(value: Any) -> Any:
         raise not_a_table("", value)
     if not isinstance(value, str) or not value.strip():
         raise InputError("", quote(value), "a file's name, in quotation marks")
-    if re.search(r"[\x00-\x1f]", value):
-        advice = "In double quotation marks a backslash is an escape: use / or single quotes."
-        raise InputError("", quote(value), "a file's name with no control character", advice)
+    check_path(value, "")
     return value
+
+
+def check_path(path: str, place: str) -> None:
+    r"""TOML reads the \n of "data\new.csv" as a line break."""
+    if re.search(r"[\x00-\x1f]", path):
+        advice = "In double quotation marks a backslash is an escape: use / or single quotes."
+        raise InputError(place, quote(path), "a file's name with no control character", advice)
 
 
 def exact_share(value: Any) -> float:
@@ -328,6 +325,8 @@ Edges = Annotated[tuple[float, ...], PlainValidator(edges)]
 Flag = Annotated[bool, PlainValidator(flag)]
 Lasting = Annotated[float, PlainValidator(_lasting)]
 Month = Annotated[int, PlainValidator(month)]
+Options = dict[str, Any]
+R0 = Annotated[float, PlainValidator(ranged(0.01, 500))]
 Share = Annotated[float, PlainValidator(share)]
 ShareByAge = Annotated[Steps, PlainValidator(share_by_age)]
 Source = Annotated[Any, PlainValidator(source)]

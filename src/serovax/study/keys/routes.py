@@ -11,7 +11,8 @@ from serovax.study.bundled import PRESETS, bundled
 from serovax.study.keys import fields
 from serovax.study.keys.carriers import Named, by_age, named, with_changes
 from serovax.study.keys.fields import AgeRange, Flag, Section, Share, Steps, Text
-from serovax.study.keys.study import InfectionKeys, MixingKeys, TestedKeys
+from serovax.study.keys.infection import InfectionKeys, TestedKeys
+from serovax.study.keys.mixing import MixingKeys
 
 MOST_CLASSES, MOST_AGES, MOST_SURVEYS, MOST_ROWS = 10, 20, 20, 200
 BOTH_SEXES, MEN, WOMEN, ANYONE = BETWEEN = ("women and men", "men", "women", "anyone")
