@@ -24,8 +24,15 @@ wheel: .venv/.test
 	$(BIN)/python tests/install/check_wheel.py
 
 bench: .venv/.product
-	$(BIN)/python benchmarks/projection.py
-	$(BIN)/python benchmarks/hepatitis_b.py
+	$(MAKE) .venv-peers/installed || echo "The peers could not be installed: going on without them."
+	$(BIN)/python benchmarks/targets.py
+	$(BIN)/python benchmarks/compare.py
+	$(BIN)/python benchmarks/growth.py
+
+.venv-peers/installed: benchmarks/requirements.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet --requirement $<
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -4,24 +4,22 @@ Times are the least of several runs, in processor time, from a prepared starting
 at most five times the measles run.
 """
 
-from projection import CALENDAR, PLAIN, engine, least_times, measles
+from projection import century, engine, show_ratios
 
 from serovax.study.draws import Chain
 from serovax.study.load import load
 
 
-def main():
+def by_programme():
     uk = Chain(load("hepatitis-b-uk"))
-    scenario, jobs = uk.scenario, {"measles, 100 years": engine(measles(), PLAIN, CALENDAR)}
-    for keys, programme in zip(uk.study.programme, uk.design.programmes[1:], strict=True):
-        jobs[f"hepatitis B, {keys.name.lower()}"] = engine(
+    scenario, pairs = uk.scenario, zip(uk.study.programme, uk.design.programmes[1:], strict=True)
+    return {
+        f"hepatitis B, {keys.name.lower()}": engine(
             scenario.transmission, programme, scenario.calendar, scenario.natural.force
         )
-    times = least_times(jobs)
-    for name, seconds in times.items():
-        ratio = seconds / times["measles, 100 years"]
-        print(f"{name:36}{1000 * seconds:8.1f} ms, {ratio:4.1f} times the first")
+        for keys, programme in pairs
+    }
 
 
 if __name__ == "__main__":
-    main()
+    show_ratios({"measles, 100 years": century()} | by_programme())

@@ -1,15 +1,13 @@
-"""A century of measles beside SciPy, and what schools and dose histories add. `make bench` runs it.
+"""A century of measles in serovax: the model that the other benchmarks share.
 
-Times are the least of several runs, in processor time, from a prepared starting state. Each error
-is in cumulative infections, against the engine at 96 steps a year.
+Run alone, it shows what school terms and dose histories add. Times are the least of several runs,
+in processor time, from a prepared starting state.
 """
 
-import resource
-import time
 from dataclasses import replace
 
 import numpy as np
-from scipy_baseline import EDGES, Baseline
+from timing import least_times
 
 from serovax.calibrate.exact import from_forces
 from serovax.calibrate.school import with_places
@@ -24,33 +22,21 @@ from serovax.solve.projection import Calendar, project
 from serovax.solve.start import equilibrium
 from serovax.study.design import ENGLISH_HOLIDAYS
 
-YEARS, SIZE, IMPORTS = 100, 50e6, 1e-6
-CLASSES = (0.0, 1.0, *np.arange(5.0, 75, 5).tolist())
+YEARS, SIZE, IMPORTS, LIFETIME, EFFICACY = 100, 50e6, 1e-6, 75, 0.9
+CLASSES = (0.0, 1.0, *np.arange(5.0, LIFETIME, 5).tolist())
 FORCE = np.array([0.184, 0.184, 0.579, 0.202] + [0.1] * 12)
-DURATIONS = MATERNAL, LATENT, INFECTIOUS = 0.25, 7 / 365, 7 / 365
-VACCINE = Vaccine(ByAge.constant(0.9))
+FITTED_CLASSES = [0, 5, 10, 15, 20]
+STAGES = Stages("measles", infectious=7 / 365, latent=7 / 365, maternal=0.25)
+SETTING = Setting(Population(Mortality.type_i(LIFETIME), SIZE), STAGES.disease(), CLASSES)
+VACCINE = Vaccine(ByAge.constant(EFFICACY))
 DOSES = (Dose.at(1.0, 0.6, VACCINE), Dose.at(4.0, 0.3, VACCINE))
 CAMPAIGN = Campaign((1.0, 5.0), 0.4, 2000, VACCINE, every=4)
 PLAIN = Programme(DOSES, (CAMPAIGN,))
 CALENDAR = Calendar(2000, YEARS, imports=IMPORTS)
 
 
-def measles():
-    disease = Stages("measles", INFECTIOUS, LATENT, MATERNAL).disease()
-    setting = Setting(Population(Mortality.type_i(75), SIZE), disease, CLASSES)
-    return from_forces(setting, FORCE, "proportionate")
-
-
-def least_times(jobs, rounds=7):
-    """Each job in turn, round after round, so that all meet the same load on the machine."""
-    times = dict.fromkeys(jobs, np.inf)
-    for _ in range(rounds):
-        for name, job in jobs.items():
-            for _ in range(1 if times[name] > 0.1 else 10):
-                start = time.process_time()
-                job()
-                times[name] = min(times[name], time.process_time() - start)
-    return times
+def measles(force=FORCE, setting=SETTING):
+    return from_forces(setting, force, "proportionate")
 
 
 def engine(transmission, programme, calendar, force=FORCE):
@@ -64,38 +50,32 @@ def engine(transmission, programme, calendar, force=FORCE):
     return job
 
 
-def scipy(transmission):
-    doses = [(dose.timing[0][0], 0.9 * dose.coverage.first) for dose in DOSES]
-    campaign = (*CAMPAIGN.ages, 0.9 * CAMPAIGN.coverage, CAMPAIGN.every)
-    model = Baseline(CLASSES, transmission.matrix, DURATIONS, doses, campaign, IMPORTS)
-    by_slot = equilibrium(transmission, replace(CALENDAR, per_year=156), FORCE)[0][0, :, :-1]
-    state = np.add.reduceat(by_slot, (EDGES[:-1] * 156).round().astype(int), axis=1) / 156 / 75
-    return lambda: model.run(state, YEARS)
+def simulated_survey():
+    """500 people at each age from 1 to 39, under the usual force."""
+    ages, tested = np.arange(1, 40), 500
+    exposed = np.clip(ages[:, None], CLASSES, [*CLASSES[1:], LIFETIME]) - CLASSES
+    negative = np.exp(STAGES.maternal * FORCE[0] - exposed @ FORCE)
+    positive = np.random.default_rng(1).binomial(tested, 1 - negative)
+    return {"age": ages, "positive": positive, "tested": tested}
 
 
-def main():
-    transmission = measles()
+def century(force=FORCE):
+    return engine(measles(force), PLAIN, CALENDAR, force)
+
+
+def with_schools_and_histories():
     terms = Forcing(school=School(holidays=ENGLISH_HOLIDAYS, strength=0.5))
     nested = (DOSES[0], replace(DOSES[1], to="recipients first"))
     three_histories = Programme(nested, (CAMPAIGN,), unreached=0.05)
-    plain = engine(transmission, PLAIN, CALENDAR)
-    plain()
-    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    jobs = {
-        "serovax": plain,
-        "SciPy, 228 classes": scipy(transmission),
-        "school terms, three histories": engine(
-            with_places(transmission, terms), three_histories, replace(CALENDAR, forcing=terms)
-        ),
-    }
-    converged = engine(transmission, PLAIN, replace(CALENDAR, per_year=96))()
+    return engine(with_places(measles(), terms), three_histories, replace(CALENDAR, forcing=terms))
+
+
+def show_ratios(jobs):
     times = least_times(jobs)
-    for number, (name, job) in enumerate(jobs.items()):
-        error = f", error {job() / converged - 1:+.4%}" if number < 2 else ""
-        ratio = times[name] / times["serovax"]
-        print(f"{name:32}{1000 * times[name]:8.1f} ms, {ratio:6.1f} times the first{error}")
-    print(f"Peak memory of the whole process, after serovax's century: {memory:.0f} MB")
+    for name, seconds in times.items():
+        ratio = seconds / next(iter(times.values()))
+        print(f"{name:36}{1000 * seconds:8.1f} ms, {ratio:4.1f} times the first")
 
 
 if __name__ == "__main__":
-    main()
+    show_ratios({"plain": century(), "school terms, three histories": with_schools_and_histories()})

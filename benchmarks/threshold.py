@@ -4,13 +4,12 @@ coverage, beside the same study with no draws. Each is a whole `serovax threshol
 Usage: python benchmarks/threshold.py DATA_FOLDER
 """
 
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import tomli_w
+from timing import command
 
 
 def seconds(data, draws):
@@ -23,10 +22,7 @@ def seconds(data, draws):
     }
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "study.toml").write_text(tomli_w.dumps(study))
-        start = time.perf_counter()
-        command = [Path(sys.executable).with_name("serovax"), "threshold", path]
-        subprocess.run(command, check=True, capture_output=True)
-        return time.perf_counter() - start
+        return command("threshold", path)[0]
 
 
 if __name__ == "__main__":
