@@ -230,3 +230,10 @@ def test_rebuilding_in_place_adds_what_is_missing_and_spares_the_rest(tmp_path, 
     (tmp_path / "report.html").write_text("mine")
     with pytest.raises(serovax.InputError, match="did not write"):
         rebuild(tmp_path)
+
+
+def test_saving_loaded_results_where_they_were_keeps_their_vimc_files(tmp_path, quick_figures):
+    serovax.save(serovax.run(INPUTS / "world.toml", workers=1, vimc=True), tmp_path)
+    before = contents(tmp_path)
+    serovax.save(load(tmp_path), tmp_path)
+    assert contents(tmp_path) == before and any(name.startswith("vimc") for name in before)

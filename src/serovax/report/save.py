@@ -13,11 +13,13 @@ from serovax.report.folder import Content, check_names, write
 from serovax.report.page import Preformatted, render
 from serovax.results import RESULTS
 from serovax.results.base import Result
+from serovax.results.terminal import printable
 
 if TYPE_CHECKING:
     import pandas as pd
 
 REPORT = "report.html"
+_CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
@@ -57,7 +59,7 @@ def _files(result: Result) -> dict[str, Content]:
     }
     files |= layout.exports(result) if hasattr(layout, "exports") else {}
     files[RESULTS] = (result.to_json() + "\n").encode()
-    files[REPORT] = _page(result, layout).encode(errors="replace")
+    files[REPORT] = printable(_page(result, layout)).encode()
     return files
 
 
@@ -91,4 +93,7 @@ def _csv(table: "pd.DataFrame") -> bytes:
 
 def as_text(cell: object) -> object:
     """A leading apostrophe stops a spreadsheet from running text as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+    if not isinstance(cell, str):
+        return cell
+    text = _CONTROLS.sub(" ", cell)
+    return f"'{text}" if _FORMULA.match(text) else text

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from serovax.results.curve import Curve
+
 PERCENTILES = (2.5, 97.5)
 
 
@@ -70,6 +72,11 @@ class Estimate:
 
     def __str__(self) -> str:
         return format(self)
+
+
+def columns(name: str, found: "Estimate | Curve") -> dict[str, Any]:
+    """A value and its limits, as three columns of a table."""
+    return {name: found.value, f"{name}_low": found.low, f"{name}_high": found.high}
 
 
 def text_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from serovax.errors import Caveat
-from serovax.results.base import Estimate, Result, plain, text_table
+from serovax.results.base import Estimate, Result, columns, text_table
+from serovax.results.document import plain
 from serovax.units import class_label
 
 if TYPE_CHECKING:
@@ -30,10 +31,6 @@ class ClassEstimate(Estimate):
     def row(self, name: str) -> dict[str, object]:
         """The cells of a tidy table."""
         return {"age_from": self.from_, "age_to": self.to, **columns(name, self)}
-
-
-def columns(name: str, estimate: Estimate) -> dict[str, object]:
-    return {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,8 @@ def plain(item: Any, nulls: dict[str, list[Any]] | None = None, place: Place = (
     if item is None or isinstance(item, str | int):
         return item
     if is_dataclass(item):
-        found = {key: getattr(item, field.name) for key, field in _saved(type(item))}
+        kind: type = type(item)
+        found = {key: getattr(item, field.name) for key, field in _saved(kind)}
         if "provenance" in found and found["provenance"] == Provenance():
             del found["provenance"]
         item = found
@@ -75,7 +76,9 @@ def _plain_array(array: Any, nulls: dict[str, list[Any]] | None, place: Place) -
         return array.tolist()
     for index in np.argwhere(np.isinf(array)).tolist():
         plain(array[tuple(index)], nulls, (*place, *index))
-    return np.where(finite, array, None).tolist()  # type: ignore[call-overload]
+    cells = array.astype(object)
+    cells[~finite] = None
+    return cells.tolist()
 
 
 def dumps(document: Any, indent: str = "\n") -> str:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from serovax.errors import Caveat
 from serovax.model.arrays import Floats
-from serovax.results.base import Estimate, Result, plain, text_table
+from serovax.results.base import Estimate, Result, text_table
+from serovax.results.document import plain
 from serovax.units import class_label, format_duration
 
 if TYPE_CHECKING:

@@ -8,8 +8,9 @@ import numpy as np
 
 from serovax.errors import Caveat
 from serovax.model.arrays import Floats
-from serovax.results.base import Estimate, Result, plain, text_table
-from serovax.results.cases import ClassEstimate, columns
+from serovax.results.base import Estimate, Result, columns, text_table
+from serovax.results.cases import ClassEstimate
+from serovax.results.document import plain
 from serovax.units import class_label
 
 if TYPE_CHECKING:

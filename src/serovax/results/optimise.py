@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from serovax.errors import Caveat
 from serovax.results import optimise_words as words
-from serovax.results.base import Estimate, Result, text_table
+from serovax.results.base import Estimate, Result, columns, text_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -140,8 +140,7 @@ class OptimiseResult(Result):
             found: dict[str, Any] = {"programme": "; ".join(option.description)}
             for name, value in vars(option).items():
                 if isinstance(value, Estimate):
-                    found |= {name: value.value, f"{name}_low": value.low}
-                    found[f"{name}_high"] = value.high
+                    found |= columns(name, value)
                 elif name.startswith("chance"):
                     found[name] = value
             return found

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from serovax.errors import Caveat
-from serovax.results.base import Estimate, Result, finite, plain, text_table
-from serovax.results.cases import columns
+from serovax.results.base import Estimate, Result, columns, finite, text_table
+from serovax.results.document import plain
 from serovax.results.titre_parts import Cells, Comparison, Diagnostics, RatioTest, WaningSummary
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from serovax.results.base import Estimate, text_table
+from serovax.results.base import Estimate, columns, text_table
 from serovax.results.run import numbers as say
 from serovax.results.world import Area, AreaProgramme, CountryProgramme, CountryResult, WorldResult
 
@@ -35,12 +35,8 @@ def summary(result: WorldResult) -> str:
 
 
 def _columns(estimates: Mapping[str, Estimate | None]) -> dict[str, float]:
-    return {
-        name + suffix: np.nan if number is None else number
-        for name, each in estimates.items()
-        if each is not None
-        for suffix, number in (("", each.value), ("_low", each.low), ("_high", each.high))
-    }
+    found = (columns(name, each) for name, each in estimates.items() if each is not None)
+    return {key: np.nan if n is None else n for part in found for key, n in part.items()}
 
 
 def _column(name: str) -> str:
@@ -64,12 +60,11 @@ def _yearly(areas: Iterable[tuple[dict[str, Any], Area | CountryResult]]) -> pd.
     frames = []
     for names, area in areas:
         for programme in area.programmes:
-            columns = names | {"programme": programme.name} | vars(programme.yearly)
-            columns["population"] = area.population
+            found = names | {"programme": programme.name} | vars(programme.yearly)
+            found["population"] = area.population
             for outcome in programme.outcomes:
-                name, curve = _column(outcome.name), outcome.yearly
-                columns |= {name: curve.value, f"{name}_low": curve.low, f"{name}_high": curve.high}
-            frames.append(pd.DataFrame({k: np.nan if v is None else v for k, v in columns.items()}))
+                found |= columns(_column(outcome.name), outcome.yearly)
+            frames.append(pd.DataFrame({k: np.nan if v is None else v for k, v in found.items()}))
     return pd.concat(frames, ignore_index=True)
 
 

@@ -15,6 +15,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
+from serovax.errors import InputError, quote
 from serovax.results.base import Result
 from serovax.results.document import dumps, plain
 from serovax.results.provenance import Provenance
@@ -29,6 +30,11 @@ OBJECTS = ("DataFrame", "Serosurvey", "Mortality")
 def versions(*others: str) -> dict[str, str]:
     libraries = {name: version(name) for name in (*LIBRARIES, *others)}
     return {"python": platform.python_version()} | libraries
+
+
+def check_seed(seed: object) -> None:
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError("seed", quote(seed), "a whole number of 0 or more")
 
 
 def recorded(

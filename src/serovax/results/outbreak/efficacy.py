@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 from serovax.errors import Caveat
 from serovax.model.outbreak import Count
-from serovax.results.base import Estimate, Result, text_table
-from serovax.results.cases import columns
+from serovax.results.base import Estimate, Result, columns, text_table
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from serovax.errors import Caveat
-from serovax.results.base import Estimate, Result, text_table
-from serovax.results.cases import columns
+from serovax.results.base import Estimate, Result, columns, text_table
 from serovax.results.outbreak.efficacy import Cells, worded
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 from serovax.errors import Caveat
 from serovax.model.arrays import Ints
 from serovax.model.outbreak import Count
-from serovax.results.base import Estimate, Result, plain, text_table
-from serovax.results.cases import columns
+from serovax.results.base import Estimate, Result, columns, text_table
+from serovax.results.document import plain
 from serovax.results.outbreak.efficacy import Cells, EfficacyResult, p_text, worded
 from serovax.results.outbreak.r0 import R0Result
 

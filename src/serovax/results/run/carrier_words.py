@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from serovax.results.base import Estimate, text_table
+from serovax.results.base import Estimate, columns, text_table
 from serovax.results.curve import Curve
 from serovax.results.run import carrier_doubts as doubts
 from serovax.results.run import numbers as say
@@ -90,9 +90,7 @@ def summary(result: "RunResult") -> str:
 
 
 def _columns(name: str, curve: Curve | None) -> dict[str, Any]:
-    return (
-        {name: curve.value, f"{name}_low": curve.low, f"{name}_high": curve.high} if curve else {}
-    )
+    return columns(name, curve) if curve else {}
 
 
 def blocks(result: "RunResult") -> dict[str, list[Any]]:
@@ -140,6 +138,6 @@ def blocks(result: "RunResult") -> dict[str, list[Any]]:
                 "carriers_prevented": each.prevented_by_coverage.value,
                 "carriers_prevented_per_dose": each.per_dose_by_coverage.value,
             }
-        for table, columns in own.items():
-            found.setdefault(table, []).append({"programme": programme.name, **columns})
+        for table, block in own.items():
+            found.setdefault(table, []).append({"programme": programme.name, **block})
     return found

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from serovax.results.cases import columns
+from serovax.results.base import columns
 from serovax.results.curve import Curve
 from serovax.results.run.country import CountryResult
 from serovax.results.run.country_words import harms

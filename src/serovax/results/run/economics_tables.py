@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from serovax.results.base import Estimate
+from serovax.results.base import Estimate, columns
 from serovax.results.run.economics import LABELS, Economics
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ def _row(item: object) -> dict[str, Any]:
     row: dict[str, Any] = {}
     for name, each in vars(item).items():
         if isinstance(each, Estimate):
-            row |= {name: each.value, f"{name}_low": each.low, f"{name}_high": each.high}
+            row |= columns(name, each)
         elif isinstance(each, dict):
             row |= {f"{name}_{key}": part for key, part in each.items()}
         elif not isinstance(each, np.ndarray):

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from serovax.results.base import Estimate
-from serovax.results.cases import columns
+from serovax.results.base import Estimate, columns
 from serovax.results.curve import Curve
 from serovax.results.run import carrier_words as run_carriers
 from serovax.results.run import country_tables, economics_tables
@@ -126,7 +125,7 @@ def _named(item: Any, name: str) -> Row:
 
 
 def _curve(at: str, name: str, curve: Curve) -> Row:
-    return {at: curve.at, name: curve.value, f"{name}_low": curve.low, f"{name}_high": curve.high}
+    return {at: curve.at, **columns(name, curve)}
 
 
 def _needed(at: str, curve: Curve) -> Row:

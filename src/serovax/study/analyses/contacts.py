@@ -18,7 +18,7 @@ from serovax.read.contacts.population import read_sizes
 from serovax.read.contacts.square import read_square
 from serovax.read.tables.table import Source, Table, read_table
 from serovax.results.contacts import ContactMatrix
-from serovax.study.provenance import recorded
+from serovax.study.provenance import check_seed, recorded
 
 if TYPE_CHECKING:
     from serovax.estimate.diaries import DiaryMatrix
@@ -235,5 +235,4 @@ def _check_draws(draws: int, seed: int, cells: int, loaded: LoadedContacts) -> N
     most = min(MOST_DRAWS, MOST_DRAWN_CELLS // cells) if loaded.diaries else MOST_DRAWS
     if not 0 <= draws <= most:
         raise InputError("draws", quote(draws), f"0 to {most:,}")
-    if seed < 0:
-        raise InputError("seed", quote(seed), "a whole number of 0 or more")
+    check_seed(seed)

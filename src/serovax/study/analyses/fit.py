@@ -17,7 +17,7 @@ from serovax.read.survey.layout import with_keywords
 from serovax.read.survey.serosurvey import SurveyLayout, read_serosurvey, read_serosurvey_groups
 from serovax.read.tables.table import Source
 from serovax.results.fit import FitResult, GroupedFits
-from serovax.study.provenance import recorded
+from serovax.study.provenance import check_seed, recorded
 from serovax.units import is_number, parse_duration, parse_share
 
 MOST_DRAWS = 10_000
@@ -102,8 +102,7 @@ class _Plan:
         if self.draws != 0 and self.draws not in range(FEWEST_DRAWS, MOST_DRAWS + 1):
             expected = f"a whole number from {FEWEST_DRAWS} to {MOST_DRAWS:,}, or 0 for none"
             raise InputError("draws", quote(self.draws), expected)
-        if not isinstance(self.seed, int | np.integer) or self.seed < 0:
-            raise InputError("seed", quote(self.seed), "a whole number, 0 or more")
+        check_seed(self.seed)
         if self.year is not None and not (is_number(self.year) and 1800 <= self.year <= 2200):
             raise InputError("survey_year", quote(self.year), "a calendar year, such as 2019")
 

@@ -22,7 +22,7 @@ from serovax.study.analyses.titre_options import (
     time_unit,
     years_in,
 )
-from serovax.study.provenance import recorded
+from serovax.study.provenance import check_seed, recorded
 
 __all__ = ["TitreOptions", "load_waning", "titre_regression"]
 
@@ -43,8 +43,7 @@ def titre_regression(
     `time`, `time_unit` and `protective`. `test` names terms to test together. With `compare`, the
     other models are fitted too.
     """
-    if not isinstance(seed, int) or seed < 0:
-        raise InputError("seed", quote(seed), "a whole number of 0 or more")
+    check_seed(seed)
     stated, rng = TitreOptions(formula=formula, **options), np.random.default_rng(seed)
     together = parse_formula(test, "test", response=False).terms if test is not None else ()
     found = _fit(source, stated)
