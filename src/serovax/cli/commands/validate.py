@@ -1,0 +1,29 @@
+"""`serovax validate`."""
+
+from typing import Annotated
+
+import typer
+
+from serovax.cli.common import Json, Out, progress, show
+
+Paper = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="Only this one: anderson-may, greenhalgh, manfredi, mossong or williams.",
+    ),
+]
+
+
+def command(paper: Paper = None, out: Out = None, as_json: Json = False) -> None:
+    """Recompute five papers' results with this installation. The exit status is 1 on a drift."""
+    from serovax.report.save import check_folder
+    from serovax.validation.papers import validate
+
+    if out is not None:
+        check_folder(out)
+    with progress() as tell:
+        result = validate(paper, tell)
+    show(result, as_json, out)
+    if not result.passed:
+        raise typer.Exit(1)

@@ -1,0 +1,1 @@
+"""Mossong (2000), Modeling measles in vaccinated populations."""

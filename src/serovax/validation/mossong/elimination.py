@@ -1,0 +1,230 @@
+"""Chapter 5 and appendix C: whether WHO Europe's immunity target eliminates measles."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from serovax.model.arrays import Floats
+from serovax.model.expectancies import from_life_expectancies
+from serovax.results.run.programme import ProgrammeResult
+from serovax.results.run.result import RunResult
+from serovax.results.validation import Check
+from serovax.validation import formulae
+from serovax.validation.section import ROUNDING, Section, Within, same
+from serovax.validation.studies import BRIEF, EDGES, run
+
+DISEASE = BRIEF | {"maternal": "3.5 months"}
+WEST = {"life_expectancy": 70}
+FORCES = np.array([0.154, 0.518, 0.255, 0.102, 0.095])
+TARGET: dict[float, float] = {1: 0.85, 5: 0.9, 10: 0.95}
+MATRICES = (
+    "11345 12345 33345 44445 55555",
+    "11145 12345 13345 44445 55555",
+    "11111 22222 33333 44444 55555",
+    "15555 52555 55355 55545 55555",
+    "11115 12345 13345 14445 55555",
+    "15555 52355 53345 55445 55555",
+)
+TABLE_5_3 = {
+    # Printed, then expected
+    "1": ("1.60 1.63 1.62 2.21 1.62 2.21", "1.598 1.627 1.621 2.204 1.625 2.204"),
+    "2": ("10.11 10.01 5.45 10.89 10.01 10.68", "10.151 10.049 5.453 10.939 10.057 10.733"),
+    "3": ("2.70 3.86 2.68 64.49 3.86 4.51", "2.701 3.869 2.684 65.33 3.877 4.531"),
+    "4": ("1.07 1.07 1.07 19.03 0.49 3.41", "1.074 1.074 1.074 19.17 0.480 3.437"),
+}
+RISES = {
+    # The classes whose force rises, and the printed rise
+    "all": (slice(0, 5), 20),
+    "0-4": (slice(0, 1), 53),
+    "5-9": (slice(1, 2), 48),
+    "10-14": (slice(2, 3), 132),
+    "15-19": (slice(3, 4), 44),
+    "15+": (slice(3, 5), 68),
+}
+AGES = (0, 1, 15, 45, 65)
+CENTRAL_ASIA = {
+    # Table 5.5's life expectancies at those ages, and its fertility
+    "Kazakhstan": ((64.81, 65.48, 52.27, 26.41, 13.32), 2.0),
+    "Kyrgyzstan": ((66.77, 67.72, 54.98, 28.13, 13.98), 2.8),
+    "Uzbekistan": ((67.88, 68.69, 56.21, 28.61, 14.02), 3.4),
+    "Turkmenistan": ((63.95, 65.79, 53.85, 26.61, 12.18), 3.8),
+    "Tajikistan": ((68.3, 69.44, 57.00, 30.04, 15.16), 4.1),
+}
+TABLE_C_1 = {
+    1: "0.974 0.971 0.974 0.957 0.968",
+    15: "0.960 0.949 0.947 0.920 0.941",
+    45: "0.809 0.843 0.868 0.825 0.846",
+    65: "0.393 0.490 0.533 0.448 0.560",
+}
+GROWTH = "-0.0014 0.0096 0.0162 0.0191 0.0225"
+
+
+def _europe(matrix: int, forces: Floats = FORCES) -> RunResult:
+    return run(
+        {"immunity_target": TARGET},
+        disease=DISEASE,
+        population=WEST,
+        infection={"ages": EDGES, "force": forces.tolist()},
+        mixing={"pattern": f"mossong-{matrix}"},
+    )
+
+
+def _matrix_6(forces: Floats = FORCES) -> formulae.Endemic:
+    return formulae.Endemic(EDGES, forces.tolist(), MATRICES[5], 70, 3.5 / 12)
+
+
+def _rate_over_fifth(unknown: str, found: tuple[str, RunResult]) -> float:
+    rates = dict(zip(found[0].replace(" ", ""), found[1].mixing.matrix.ravel(), strict=True))
+    return float(rates[unknown] / rates["5"])
+
+
+def matrices() -> Iterator[Check]:
+    found = {f"matrix {n}": (rows, _europe(n)) for n, rows in enumerate(MATRICES, start=1)}
+    table = Section("Table 5.3 and 5.3.2", found)
+    for unknown, (printed, expected) in TABLE_5_3.items():
+        yield from table.check(
+            f"Rate {unknown} over rate 5",
+            partial(_rate_over_fifth, unknown),
+            expected,
+            printed=printed,
+            reason="These take infection as brief. With the thesis's two weeks, matrix 4's third "
+            "rate is 63.7, on the other side of the printed value."
+            * (unknown == "3")
+            or None,
+        )
+    yield from table.check("R0", lambda f: f[1].threshold.r0, "7.86 8.05 9.85 31.13 7.96 8.53")
+    yield from table.check(
+        "Long-run R", lambda f: f[1].programmes[1].long_run_r, "0.667 0.670 0.789 1.561 0.669 0.679"
+    )
+    verdicts = "yes yes yes no yes yes"
+    yield from table.check(
+        "Eliminates",
+        lambda each: "yes" if each[1].programmes[1].eliminates else "no",
+        verdicts,
+        printed=verdicts,
+    )
+    yield from _margins(found["matrix 6"][1])
+
+
+def _raised(classes: slice, rise: float) -> Floats:
+    forces = FORCES.copy()
+    forces[classes] *= 1 + rise / 100
+    return forces
+
+
+def _margins(result: RunResult) -> Iterator[Check]:
+    factors = {(each.from_, each.to): each.factor for each in result.programmes[1].margins}
+    classes = ((0, None), (0, 5), (5, 10), (10, 15), (15, 20))
+    found = {name: factors[ages] for name, ages in zip(RISES, classes, strict=False)}
+    yield from Section("5.3.3, by the ages whose force rises", found).check(
+        "Factor that ends elimination",
+        same,
+        "1.31 1.79 1.74 3.02 1.60",
+        printed=" ".join(f"{1 + RISES[name][1] / 100:.2f}" for name in found),
+        reason="At all six of the printed rises, long-run R is 0.85 to 0.87 and not 1, as the "
+        "next lines show. So the thesis's simulations seem to have set one threshold for "
+        "sustained transmission, about 14% below that of the equilibrium.",
+    )
+    raised = {name: _raised(*rise) for name, rise in RISES.items()}
+    expected = [_matrix_6(forces).r(TARGET) for forces in raised.values()]
+    results = {name: _europe(6, forces) for name, forces in raised.items()}
+    yield from Section("5.3.3, by the ages whose force rises", results).check(
+        "Long-run R at the printed rise", lambda each: each.programmes[1].long_run_r, expected
+    )
+    doubled = {"15+": _europe(6, _raised(slice(3, 5), 106))}
+    yield from Section("5.3.3, by the ages whose force rises", doubled).check(
+        "Long-run R at a factor of 2.06", lambda each: each.programmes[1].long_run_r, "1.000"
+    )
+
+
+def even_mixing() -> Iterator[Check]:
+    """Life expectancy is 50. A birth rate of 0.02 keeps the population level."""
+    found = {
+        f"birth rate {births}": run(
+            {"immunity_target": TARGET},
+            disease=DISEASE,
+            population={"life_expectancy": 50, "birth_rate": births},
+        ).programmes[1]
+        for births in (0.02, 0.04)
+    }
+    yield from Section("5.3.1", found).check(
+        "Largest R0 eliminated", lambda each: each.largest_r0, None, ROUNDING, printed="13 10"
+    )
+
+
+def _country(name: str, carry: str, *targets: dict[float, float]) -> Sequence[ProgrammeResult]:
+    years, fertility = CENTRAL_ASIA[name]
+    return run(
+        *({"immunity_target": target} for target in targets),
+        disease=DISEASE | {"infectious": "6 hours"},
+        population={"life_expectancy": dict(zip(AGES, years, strict=True)), "fertility": fertility},
+        infection={"ages": EDGES, "force": FORCES.tolist(), "population": WEST, "carry": carry},
+        mixing={"pattern": "mossong-6"},
+        projection={"years": 2},
+    ).programmes[1:]
+
+
+def _stable_numbers(index: int, oldest: float) -> Floats:
+    """From Table C.1 and the expected growth."""
+    alive = {float(age): float(row.split()[index]) for age, row in TABLE_C_1.items()}
+    survivors = formulae.by_age({0: 1, **alive, oldest: 0})
+    return np.asarray(survivors * np.exp(-float(GROWTH.split()[index]) * formulae.AGES))
+
+
+def central_asia() -> Iterator[Check]:
+    at_5: dict[float, float] = {1: 0.85, 5: 0.95}
+    at_1: dict[float, float] = {1: 0.9, 10: 0.95}
+    found = {name: _country(name, "rates", TARGET, at_5, at_1) for name in CENTRAL_ASIA}
+    table, verdicts = Section("5.4.2", found), "yes yes yes no no"
+    why = (
+        "The thesis does not give fertility by age. We spread it evenly over ages 15 to 45, and "
+        "R follows the growth that results. For Turkmenistan it is about 2% above print, which "
+        "puts 90% from age 1 just over the threshold and not just under."
+    )
+    yield from table.check(
+        "Growth a year",
+        lambda each: math.log(each[0].yearly.doses[1] / each[0].yearly.doses[0]),
+        GROWTH,
+        Within(amount=1e-4),
+    )
+    yield from table.check("Long-run R", lambda f: f[0].long_run_r, "0.687 0.846 0.957 1.031 1.070")
+    yield from table.check(
+        "Eliminates", lambda f: "yes" if f[0].eliminates else "no", verdicts, printed=verdicts
+    )
+    yield from table.check(
+        "With 95% from age 5",
+        lambda each: each[1].long_run_r,
+        "0.543 0.642 0.714 0.765 0.792",
+        printed="- - - 0.75 0.8",
+        reason=why,
+    )
+    oldest = (AGES[-1] + years[-1] for years, _ in CENTRAL_ASIA.values())
+    expected = [_matrix_6().r(at_1, _stable_numbers(*pair)) for pair in enumerate(oldest)]
+    yield from table.check(
+        "With 90% from age 1",
+        lambda f: f[2].long_run_r,
+        expected,
+        printed="- - - 0.99 -",
+        reason=why,
+    )
+    again = {name: _country(name, "forces", TARGET)[0] for name in CENTRAL_ASIA}
+    yield from Section("5.4.2", again).check(
+        "With rates found afresh", lambda each: each.long_run_r, "0.679 0.636 0.618 0.610 0.604"
+    )
+
+
+def survivors() -> Iterator[Check]:
+    tables = {
+        name: from_life_expectancies(dict(zip(AGES, years, strict=True)))
+        for name, (years, _) in CENTRAL_ASIA.items()
+    }
+    for age, printed in TABLE_C_1.items():
+        found = {name: float(each.survival(age)) for name, each in tables.items()}
+        yield from Section("Table C.1", found).check(
+            f"Share who pass age {age}", same, None, Within(amount=0.004), printed=printed
+        )
+
+
+PARTS = (even_mixing, matrices, central_asia, survivors)

@@ -1,0 +1,96 @@
+"""Chapter 2: measles in two schools in Luxembourg."""
+
+from collections.abc import Iterator
+
+from serovax.results.outbreak.r0 import R0Result
+from serovax.results.validation import Check
+from serovax.study.analyses.outbreak import outbreak_r0, vaccine_efficacy
+from serovax.study.analyses.outbreak_tables import fisher_test, outbreak_survey
+from serovax.validation.section import ROUNDING, Section, parts, percent, same
+
+EFFICACIES = {
+    # The vaccinated and the unvaccinated; then printed, and expected
+    "Reuler": ("10/217", "35/64", "91.6 83.9 95.6", "91.57 83.94 95.58"),
+    "Wincrange": ("2/203", "41/79", "98.1 92.3 99.5", "98.10 92.34 99.53"),
+    "Both": ("12/420", "76/143", "94.6 90.4 97.0", "94.62 90.41 96.99"),
+    "Both, confirmed": ("7/420", "51/145", "95.3 89.8 97.8", "95.26 89.80 97.80"),
+}
+
+
+def fisher() -> Iterator[Check]:
+    tables = {"response by school": [[297, 66], [302, 44]], "atypical cases": [[2, 6], [3, 73]]}
+    found = {name: fisher_test(counts).p_value for name, counts in tables.items()}
+    yield from Section("2.4.1 and 2.4.2", found).check(
+        "Fisher's p",
+        same,
+        "0.0488 0.0691",
+        ROUNDING,
+        printed="0.0488 0.095",
+        reason="The cases were atypical in 2 of 8 and 3 of 76. The printed 0.095 is the p-value "
+        "of 2 against 8 and 3 against 76, in which the totals stand for the typical cases.",
+    )
+
+
+def efficacy() -> Iterator[Check]:
+    for name, (vaccinated, unvaccinated, printed, expected) in EFFICACIES.items():
+        found = parts(vaccine_efficacy(vaccinated, unvaccinated).efficacy)
+        yield from Section("2.4.3, efficacy", found).check(
+            f"{name}, %", percent, expected, ROUNDING, printed=printed
+        )
+
+
+def _transmission(table: Section[R0Result]) -> Iterator[Check]:
+    yield from table.check("R0", lambda each: each.r0, "7.079 6.331", ROUNDING, printed="7.1 6.3")
+    yield from table.check(
+        "Its standard error", lambda f: f.standard_error, "1.531 1.390", ROUNDING
+    )
+    yield from table.check("Its lower limit", lambda f: f.r0.low, None, ROUNDING, printed="4.1 3.6")
+    yield from table.check(
+        "Its upper limit", lambda f: f.r0.high, None, ROUNDING, printed="10.1 9.1"
+    )
+    yield from table.check(
+        "R before", lambda f: f.r_before, "1.63 1.51", ROUNDING, printed="1.6 1.5"
+    )
+    yield from table.check(
+        "R after", lambda f: f.r_after, "0.535 0.597", ROUNDING, printed="0.5 0.6"
+    )
+    yield from table.check(
+        "Coverage needed, %",
+        lambda each: percent(each.coverage_needed),
+        "90.4 88.6",
+        ROUNDING,
+        printed="91.6 88.3",
+        reason="The printed coverages follow from an R0 of 7.7 and 6.2, not the thesis's 7.1 and "
+        "6.3. Those are the estimates, beside these same coverages, in the abstract of an earlier "
+        "account of the outbreak (Mossong and Muller 2000, Epidemiology and Infection 124:273).",
+    )
+
+
+def schools() -> Iterator[Check]:
+    """From the counts of Table 2.2, which are bundled."""
+    found = {each.name: each for each in outbreak_survey("luxembourg").outbreaks}
+    table = Section("2.4.4", {name: each.status for name, each in found.items()})
+    yield from table.check(
+        "Susceptible before", lambda s: s.susceptible, None, ROUNDING, printed="67 71"
+    )
+    yield from table.check(
+        "Immune before", lambda s: s.known - s.susceptible, None, ROUNDING, printed="224 226"
+    )
+    spread = {name: each.transmission or "none" for name, each in found.items()}
+    yield from _transmission(Section("2.4.4", spread))
+
+
+def final_size() -> Iterator[Check]:
+    curve = outbreak_r0(45, 67, 291, grid=(3, 18, 0.5)).curve
+    yield from Section("2.4.5", parts(curve and curve.mean, "mean")).check(
+        "R0 from the final size",
+        same,
+        "7.84 4.99 11.7348",
+        ROUNDING,
+        printed="7.8 4.8 11.4",
+        reason="The thesis simulated outbreaks on a grid with steps of 0.5, and serovax sums the "
+        "likelihood exactly. Each limit is within a step of the printed one.",
+    )
+
+
+PARTS = (fisher, efficacy, schools, final_size)

@@ -1,0 +1,54 @@
+"""Running every paper's checks."""
+
+from collections.abc import Callable, Iterable
+
+from serovax.errors import Caveat, InputError, quote, suggest
+from serovax.results.validation import Check, Paper, ValidationResult
+from serovax.solve.compiled import when_compiling
+from serovax.study.draws import Progress
+from serovax.study.running import COMPILING
+from serovax.validation import greenhalgh, manfredi, williams
+from serovax.validation.anderson_may import dynamics, steady_states
+from serovax.validation.mossong import elimination, outbreak, waning
+
+PAPERS: dict[str, tuple[str, tuple[Callable[[], Iterable[Check]], ...]]] = {
+    "anderson-may": ("Anderson and May (1985)", (*steady_states.PARTS, *dynamics.PARTS)),
+    "greenhalgh": ("Greenhalgh and Sfikas", greenhalgh.PARTS),
+    "manfredi": ("Manfredi et al. (1996)", manfredi.PARTS),
+    "mossong": ("Mossong (2000)", (*outbreak.PARTS, *waning.PARTS, *elimination.PARTS)),
+    "williams": ("Williams et al. (1996)", williams.PARTS),
+}
+
+
+def validate(paper: str | None = None, progress: Progress | None = None) -> ValidationResult:
+    """Recompute the results of five papers, or of the one named, with this installation.
+
+    The result's `passed` is false if any computed value is outside the tolerance of its expected
+    one. No data file or network is needed.
+    """
+    tell, papers = progress or (lambda stage, done, total: None), []
+    with when_compiling(lambda: tell(COMPILING, 0, 0)):
+        for name in PAPERS if paper is None else [_known(paper)]:
+            title, parts = PAPERS[name]
+            checks: list[Check] = []
+            for done, part in enumerate(parts):
+                tell(title, done, len(parts))
+                checks += part()
+            papers.append(Paper(name, title, tuple(checks)))
+    drifts = tuple(_drift(each, check) for each in papers for check in each.checks if check.drift)
+    return ValidationResult(passed=not drifts, papers=tuple(papers), warnings=drifts)
+
+
+def _known(paper: str) -> str:
+    if (name := str(paper).casefold()) not in PAPERS:
+        expected = "one of " + ", ".join(PAPERS)
+        raise InputError("paper", quote(paper), expected, suggest(name, PAPERS))
+    return name
+
+
+def _drift(paper: Paper, check: Check) -> Caveat:
+    place = ", ".join(filter(None, (paper.title, check.where, check.quantity, check.case)))
+    within = "" if check.tolerance is None else f" within {check.tolerance:.2g}"
+    computed = check.computed if isinstance(check.computed, str) else f"{check.computed:.8g}"
+    message = f"{place}: computed {computed}, but expected {check.text(check.expected)}{within}."
+    return Caveat("drift", message)
