@@ -5,8 +5,6 @@ Usage: python -m benchmarks.england_wales DATA_FOLDER
 
 import calendar
 import sys
-import tomllib
-from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,31 +13,15 @@ import pandas as pd
 
 import serovax
 from serovax.plot import style
+from serovax.validation import studies
+from serovax.validation.anderson_may.dynamics import period_and_age, replay
+from serovax.validation.manfredi import term_time_r
 
 FIGURES = Path(__file__).parents[1] / "docs" / "figures"
 FIRST, CYCLES = 1948.75, 9
 """Series are compared over nine spans of two years, from October 1948."""
 MONTHS = FIRST + np.arange(24 * CYCLES + 1) / 12
 DECISION = 1994
-TERM_DAYS = 273
-TABLE_8 = (
-    (0.003, 0.12, 0.128, 0.11, 0.1, 0.1, 0.1),
-    (0.001, 0.096, 0.143, 0.086, 0.033, 0.033, 0.033),
-    (0.002, 0.26, 0.25, 0.112, 0.041, 0.041, 0.041),
-    (0.002, 0.29, 0.26, 0.1, 0.022, 0.022, 0.025),
-    (0.002, 0.33, 0.28, 0.062, 0.02, 0.02, 0.02),
-    (0.002, 0.32, 0.29, 0.067, 0.02, 0.02, 0.02),
-    (0.0025, 0.26, 0.26, 0.04, 0.02, 0.02, 0.02),
-    (0.0022, 0.26, 0.23, 0.04, 0.05, 0.02, 0.02),
-    (0.001, 0.28, 0.29, 0.02, 0.01, 0.01, 0.01),
-    (0.001, 0.26, 0.31, 0.028, 0.01, 0.01, 0.01),
-    (0.001, 0.27, 0.31, 0.023, 0.011, 0.01, 0.01),
-    (0.001, 0.31, 0.32, 0.053, 0.012, 0.011, 0.01),
-    (0.001, 0.33, 0.32, 0.026, 0.01, 0.01, 0.011),
-    (0.001, 0.32, 0.32, 0.02, 0.01, 0.012, 0.01),
-    (0.001, 0.36, 0.36, 0.06, 0.01, 0.01, 0.012),
-)
-"""[year from 1968, year of age]: Anderson and May's shares vaccinated, as our copy reads."""
 SCHOOLS = {
     "Year groups and holidays": {},
     "Year groups alone": {"strength": 0},
@@ -69,8 +51,7 @@ class Cycle(NamedTuple):
 
 def example(second: dict | None = None, **sections: dict) -> dict:
     """The bundled study, with these keys changed in its second doses and its sections."""
-    text = files("serovax").joinpath("examples/measles-second-dose.toml").read_text("utf-8")
-    study = tomllib.loads(text)
+    study = studies.example("measles-second-dose")
     study["mixing"]["compare"] = False
     for name, keys in sections.items():
         study[name] = study.get(name, {}) | keys
@@ -110,39 +91,6 @@ def measure(monthly: np.ndarray) -> Cycle:
         float(np.median(rows.max(axis=1) / rows.min(axis=1))),
         float(np.median(years.max(axis=1) / years.min(axis=1))),
     )
-
-
-def replay():
-    """Anderson and May's Figure 25, run on to 1992 with the coverage of 1982.
-
-    The vaccine is perfect, and a fifth of the susceptible are made immune in 1960, which makes 1968
-    a low year.
-    """
-    projection = {"start": 1960, "years": 33, "perturb": 0.2, "imports": 0}
-    study = example(vaccine={"efficacy": 1}, projection=projection)
-    years = [str(year) for year in range(1968, 1983)]
-    routine = [
-        {"age": [age, age + 1], "to": "everyone", "coverage": dict(zip(years, row, strict=True))}
-        for age, row in enumerate(zip(*TABLE_8, strict=True))
-    ]
-    study["programme"] = [{"name": "The record", "routine": routine}]
-    del study["past"]
-    return serovax.run(study).programmes[1]
-
-
-def period_and_age(programme, first: int, last: int) -> tuple[float, float]:
-    """The mean gap between the epidemics of these years, and their mean age at infection."""
-    peaks, yearly = programme.epidemic_peaks, programme.yearly
-    weights = yearly.infections * ((yearly.year >= first) & (yearly.year <= last))
-    gaps = np.diff(peaks[(peaks >= first) & (peaks < last + 1)])
-    return float(gaps.mean()), float(np.average(yearly.mean_age_at_infection, weights=weights))
-
-
-def term_time_r(year: int) -> dict[str, float]:
-    """Each programme's R in one year, with contact at school held at its level in term."""
-    term = {"from": year, "to": year, "place": "school", "factor": 365 / TERM_DAYS}
-    study = example(mixing={"change": [term]}, projection={"years": year - 1967})
-    return {each.name: float(each.yearly.r[-1]) for each in serovax.run(study).programmes[1:]}
 
 
 def after_decision(programme) -> tuple[np.ndarray, np.ndarray]:

@@ -11,15 +11,15 @@ import pandas as pd
 
 import serovax
 from serovax.plot import style
+from serovax.validation import greenhalgh
 
 FIGURE = Path(__file__).parents[1] / "docs" / "figures" / "hepatitis-a.png"
-OLDEST_SURVEYED = 86
 DIVISION = [0, 6, 18, 40]
 KINDS = {"proportionate": "Proportionate", "assortative": "Assortative", "greenhalgh-D": "Matrix D"}
 
 
-def life_table(data: Path, last_age: float | None = OLDEST_SURVEYED) -> pd.DataFrame:
-    """Bulgaria in 1960-65, both sexes (UN, WPP 2019). Life ends within weeks of `last_age`."""
+def life_table(data: Path, ended: bool = True) -> pd.DataFrame:
+    """Bulgaria in 1960-65, both sexes (UN, WPP 2019). If `ended`, at the oldest surveyed."""
 
     def bulgaria(name: str) -> pd.DataFrame:
         table = pd.read_csv(data / "demography" / "wpp2019" / f"{name}.txt", sep="\t")
@@ -29,33 +29,17 @@ def life_table(data: Path, last_age: float | None = OLDEST_SURVEYED) -> pd.DataF
     rates = [bulgaria(f"mx{sex}")["1960-1965"].to_numpy(float) for sex in "MF"]
     people = [bulgaria(f"pop{sex}")[["1960", "1965"]].to_numpy(float).mean(axis=1) for sex in "MF"]
     weights = np.array(people)[:, ages.astype(int) // 5] + 1e-9
-    table = pd.DataFrame({"age": ages, "mx": np.average(rates, axis=0, weights=weights)})
-    if last_age is None:
-        return table
-    return pd.concat([table[ages < last_age], pd.DataFrame({"age": [last_age], "mx": [10.0]})])
+    both = np.average(rates, axis=0, weights=weights)
+    if ended:
+        return greenhalgh.ending_at_oldest(ages, both)
+    return pd.DataFrame({"age": ages, "mx": both})
 
 
 def study(data: Path, pattern: str, ages: list | None = None, draws: int = 0) -> dict:
-    """The paper's conventions: a brief infection, a perfect vaccine and no maternal protection."""
-    survey = {"serosurvey": str(data / "serosurveys" / "HAV-BUL.dat"), "model": "keiding"}
-    return {
-        "disease": {
-            "name": "hepatitis A",
-            "maternal": "0 days",
-            "latent": "0 days",
-            "infectious": "1 day",
-        },
-        "vaccine": {"efficacy": 1},
-        "population": {"life_table": life_table(data)},
-        "infection": survey | ({"ages": ages} if ages else {}),
-        "mixing": {"pattern": pattern, "compare": False},
-        "threshold": {
-            "ages": [2, 5, 10],
-            "second_dose": {"first_age": 2, "first_coverage": 0.5, "age": 5, "to": "everyone"},
-        },
-        "projection": {"years": 1},
-        "uncertainty": {"draws": draws},
-    }
+    """As in `serovax validate`, but with the survey itself and the life table of its own years."""
+    survey = str(data / "serosurveys" / "HAV-BUL.dat")
+    keys = greenhalgh.study(pattern, ages, survey, life_table=life_table(data))
+    return keys | {"uncertainty": {"draws": draws}}
 
 
 def up_to_full(ages: np.ndarray, at: np.ndarray, coverage: np.ndarray, oldest: float) -> np.ndarray:

@@ -63,11 +63,6 @@ def test_the_cycle_survives_a_finer_step(england):
     assert (fine.period, *fine[2:]) == approx((usual.period, *usual[2:]), rel=0.02)
 
 
-def test_the_replay_is_near_anderson_and_mays_period_and_mean_age(england, replayed):
-    assert england.period_and_age(replayed, 1960, 1967) == approx((2, 4.3), rel=0.05)
-    assert england.period_and_age(replayed, 1978, 1987) == approx((2.5, 5.3), rel=0.05)
-
-
 def test_the_examples_shorter_record_matches_the_whole_table(england, replayed):
     study = england.example(vaccine={"efficacy": 1}, projection={"years": 15, "imports": 0})
     short = serovax.run(study).programmes[1].yearly

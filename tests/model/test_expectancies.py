@@ -8,16 +8,7 @@ from hypothesis import strategies as st
 from serovax.errors import InputError
 from serovax.model.expectancies import from_life_expectancies
 from serovax.model.mortality import Mortality
-
-AGES = (0, 1, 15, 45, 65)
-# Mossong (2000): the expectancies of Table 5.5, and the survivors of Table C.1.
-CENTRAL_ASIA = {
-    "Kazakhstan": ((64.81, 65.48, 52.27, 26.41, 13.32), (0.974, 0.960, 0.809, 0.393)),
-    "Kyrgyzstan": ((66.77, 67.72, 54.98, 28.13, 13.98), (0.971, 0.949, 0.843, 0.490)),
-    "Tajikistan": ((68.3, 69.44, 57.00, 30.04, 15.16), (0.968, 0.941, 0.846, 0.560)),
-    "Turkmenistan": ((63.95, 65.79, 53.85, 26.61, 12.18), (0.957, 0.920, 0.825, 0.448)),
-    "Uzbekistan": ((67.88, 68.69, 56.21, 28.61, 14.02), (0.974, 0.947, 0.868, 0.533)),
-}
+from serovax.validation.mossong.elimination import AGES, CENTRAL_ASIA
 
 
 def remaining(mortality, ages):
@@ -25,10 +16,9 @@ def remaining(mortality, ages):
 
 
 @pytest.mark.parametrize("country", CENTRAL_ASIA)
-def test_table_c1(country):
-    years, printed = CENTRAL_ASIA[country]
+def test_the_expectancies_come_back(country):
+    years, _ = CENTRAL_ASIA[country]
     mortality = from_life_expectancies(dict(zip(AGES, years, strict=True)))
-    assert mortality.survival(AGES[1:]) == pytest.approx(printed, abs=0.004)
     assert mortality.oldest == 65 + years[-1]
     assert remaining(mortality, AGES) == pytest.approx(years)
 

@@ -8,6 +8,7 @@ from scipy import integrate, special, stats
 
 from serovax import InputError, titre_regression
 from serovax.study.analyses.titres import TitreOptions, load_waning
+from serovax.validation.mossong.waning import survey_fitted_by
 
 WANING = {"limit": 8, "time": "years", "protective": 120}
 
@@ -24,27 +25,14 @@ def names(found):
     return {caveat.name for caveat in found.warnings}
 
 
-def survey_fitted_by(intercept, slope, deviation, people=817):
-    """Titres whose least-squares fit in base-10 logs is exactly this."""
-    rng = np.random.default_rng(1)
-    years, errors = rng.uniform(3, 15, people), rng.normal(size=people)
-    errors -= np.polyval(np.polyfit(years, errors, 1), years)
-    logs = intercept + slope * years + deviation * errors / errors.std()
-    return pd.DataFrame({"years": years, "titre": 10**logs})
-
-
-def test_chapter_4s_waning_figures():
-    """Mossong (2000), sections 4.4.2 and 4.4.3, recomputed apart from serovax."""
+def test_a_projection_takes_the_fits_own_figures():
     survey = survey_fitted_by(2.6699, -0.025, 0.4691)
     waning, point = waning_of(survey, limit=None), load(survey, limit=None).point
-    assert waning.half_life.value == pytest.approx(12.0, abs=0.05)
     assert waning.yearly_fall.value == pytest.approx(0.056, abs=5e-4)
-    assert waning.protection.mean_duration.value == pytest.approx(24.56, abs=5e-3)
-    assert point.weak == waning.protection.weak.value == pytest.approx(0.104, abs=5e-4)
-    assert point.rate == waning.protection.rate.value == pytest.approx(0.0365, abs=5e-5)
+    assert point.weak == waning.protection.weak.value
+    assert point.rate == waning.protection.rate.value
     assert (point.lasting, point.non_response) == (0, 0)
-    kappa = point.weak + point.fading * point.rate / (1 / 75 + point.rate)
-    assert kappa == pytest.approx(0.760, abs=5e-4)
+    assert point.fading == pytest.approx(1 - point.weak)
 
 
 def test_the_closed_forms_for_normal_errors():

@@ -30,7 +30,7 @@ class Endemic:
     maternal: float
 
     def _in_classes(self, density: Floats) -> Floats:
-        return np.bincount(np.searchsorted(self.edges, AGES) - 1, density) * STEP
+        return np.asarray(np.bincount(np.searchsorted(self.edges, AGES) - 1, density) * STEP)
 
     def _force(self) -> Floats:
         return by_age(dict(zip(self.edges, self.forces, strict=True)))

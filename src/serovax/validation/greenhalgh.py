@@ -35,6 +35,17 @@ FEASIBLE = {
     TEENS: "3.507 3.621 3.516 3.845 3.508",
 }
 """R0 under the symmetric matrices A to E."""
+PROPORTIONATE = (
+    "3.437 2.611 3.605 3.320 3.642",
+    "0.709 0.617 0.723 0.699 0.725",
+    "26.80 25.97 26.39 26.90 27.14",
+    "0.756 0.675 0.768 0.745 0.769",
+    "0.806 0.740 0.815 0.796 0.815",
+    "0.822 0.762 0.829 0.812 0.830",
+    "0.546 0.383 0.568 0.524 0.570",
+)
+"""R0, critical coverage, the oldest useful age, the coverage needed at ages 2, 5 and 10, and that
+at 5 after half at 2. The columns are the cases of `proportionate`."""
 ASSORTATIVE = "7.833 11.612 7.833"
 SMOOTHER = (
     "The paper does not specify its smoother fully, and R0 rests on the force at old ages, where "
@@ -100,7 +111,7 @@ def _other_smoother(jumps: Floats) -> Keys:
 def _thresholds(
     where: str, studies: dict[str, Keys], expected: Sequence[str], printed: Sequence[str], why: str
 ) -> Iterator[Check]:
-    """`expected` has seven rows, and `printed` has the first three."""
+    """`expected` has the rows of `PROPORTIONATE`, and `printed` has the first three."""
     table = Section(where, {case: threshold_of(keys) for case, keys in studies.items()})
     yield from table.check("R0", lambda t: t.r0, expected[0], printed=printed[0], reason=why)
     yield from table.check(
@@ -112,7 +123,7 @@ def _thresholds(
     )
     yield from table.check(
         "Oldest useful age",
-        lambda found: found.one_dose and found.one_dose.oldest_age,
+        lambda found: found.one_dose.oldest_age if found.one_dose else None,
         expected[2],
         Within(amount=0.05),
         printed=printed[2],
@@ -122,7 +133,9 @@ def _thresholds(
         measure = partial(_coverage_at, index)
         yield from table.check(f"Coverage at age {age}", measure, expected[3 + index])
     yield from table.check(
-        "At 5, after half at 2", lambda t: t.second_dose and t.second_dose.coverage, expected[6]
+        "At 5, after half at 2",
+        lambda t: t.second_dose.coverage if t.second_dose else None,
+        expected[6],
     )
 
 
@@ -140,17 +153,10 @@ def proportionate() -> Iterator[Check]:
         "life of 70": study("proportionate", life_expectancy=70),
         "life of 75": study("proportionate", life_expectancy=75),
     }
-    expected = (
-        "3.437 2.611 3.605 3.320 3.642",
-        "0.709 0.617 0.723 0.699 0.725",
-        "26.80 25.97 26.39 26.90 27.14",
-        "0.756 0.675 0.768 0.745 0.769",
-        "0.806 0.740 0.815 0.796 0.815",
-        "0.822 0.762 0.829 0.812 0.830",
-        "0.546 0.383 0.568 0.524 0.570",
-    )
     printed = [f"{figure} - - - -" for figure in ("5.00", "0.80", "14.01")]
-    yield from _thresholds("Tables 1 to 3, proportionate", studies, expected, printed, SMOOTHER)
+    yield from _thresholds(
+        "Tables 1 to 3, proportionate", studies, PROPORTIONATE, printed, SMOOTHER
+    )
 
 
 def _named(ages: Sequence[int]) -> str:

@@ -64,7 +64,7 @@ class Section(Generic[Found]):
         basis: Basis = "recomputed" if isinstance(expected, str) else "formula"
         if expected is None:
             basis, expected = ("recorded", recorded) if recorded else ("printed", printed)
-        targets = expected.split() if isinstance(expected, str) else expected
+        targets: Sequence[float | str] = expected.split() if isinstance(expected, str) else expected
         figures = printed.split() or ["-"] * len(self.cases)
         for (case, found), target, figure in zip(self.cases.items(), targets, figures, strict=True):
             if target == "-":

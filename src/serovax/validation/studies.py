@@ -5,9 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from serovax.calibrate.exact import Infeasible
+from serovax.decide.sample import Sample
+from serovax.decide.threshold import answer, summarise
 from serovax.results.run.result import RunResult
 from serovax.results.threshold import Threshold
+from serovax.solve.long_run import long_run_r
 from serovax.study.bundled import EXAMPLES
+from serovax.study.draws import Chain
+from serovax.study.load import load
 from serovax.study.run import run as run_study
 
 Keys = dict[str, Any]
@@ -52,8 +57,18 @@ def run(*programmes: Keys, **sections: Any) -> RunResult:
 
 
 def threshold_of(keys: Mapping[str, Any]) -> Threshold | str:
-    """The word "infeasible", if the study's mixing cannot give its forces."""
+    """A result's `threshold`, with no projection; or "infeasible", if its mixing is."""
     try:
-        return result_of(keys).threshold
+        chain = Chain(load(keys))
     except Infeasible:
         return "infeasible"
+    questions = chain.design.questions
+    answers = Sample(answer(chain.scenario, questions))
+    return summarise(answers, questions, chain.calibration.edges, vaccine="")
+
+
+def long_run_of(keys: Mapping[str, Any]) -> float:
+    """The last programme's long-run R, with no projection."""
+    chain = Chain(load(keys))
+    final = chain.scenario.final(chain.design.programmes[-1])
+    return long_run_r(chain.scenario.transmission, final)

@@ -20,9 +20,9 @@ from serovax.validation.studies import Keys, example
 
 GROUPS = {"heterosexuals": "hepatitis-b-uk", "men who have sex with men": "hepatitis-b-msm"}
 COVERAGES = {
-    "antenatal": (0.9,),
     "infant": (0.5, 0.7, 0.9),
     "adolescent": (0.5, 0.7, 0.9),
+    "antenatal": (0.9,),
     "clinic": (0.3, 0.6, 0.9),
     "screened": (0.3, 0.6, 0.9),
 }

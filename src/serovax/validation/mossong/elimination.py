@@ -1,19 +1,27 @@
 """Chapter 5 and appendix C: whether WHO Europe's immunity target eliminates measles."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from serovax.model.arrays import Floats
 from serovax.model.expectancies import from_life_expectancies
-from serovax.results.run.programme import ProgrammeResult
 from serovax.results.run.result import RunResult
 from serovax.results.validation import Check
 from serovax.validation import formulae
 from serovax.validation.section import ROUNDING, Section, Within, same
-from serovax.validation.studies import BRIEF, EDGES, run
+from serovax.validation.studies import (
+    BRIEF,
+    EDGES,
+    MEASLES,
+    Keys,
+    long_run_of,
+    result_of,
+    run,
+    study,
+)
 
 DISEASE = BRIEF | {"maternal": "3.5 months"}
 WEST = {"life_expectancy": 70}
@@ -61,8 +69,8 @@ TABLE_C_1 = {
 GROWTH = "-0.0014 0.0096 0.0162 0.0191 0.0225"
 
 
-def _europe(matrix: int, forces: Floats = FORCES) -> RunResult:
-    return run(
+def _europe(matrix: int, forces: Floats = FORCES) -> Keys:
+    return study(
         {"immunity_target": TARGET},
         disease=DISEASE,
         population=WEST,
@@ -81,18 +89,21 @@ def _rate_over_fifth(unknown: str, found: tuple[str, RunResult]) -> float:
 
 
 def matrices() -> Iterator[Check]:
-    found = {f"matrix {n}": (rows, _europe(n)) for n, rows in enumerate(MATRICES, start=1)}
+    found = {
+        f"matrix {n}": (rows, result_of(_europe(n))) for n, rows in enumerate(MATRICES, start=1)
+    }
     table = Section("Table 5.3 and 5.3.2", found)
+    brief = (
+        "These take infection as brief. With the thesis's two weeks, matrix 4's third rate is "
+        "63.7, on the other side of the printed value."
+    )
     for unknown, (printed, expected) in TABLE_5_3.items():
         yield from table.check(
             f"Rate {unknown} over rate 5",
             partial(_rate_over_fifth, unknown),
             expected,
             printed=printed,
-            reason="These take infection as brief. With the thesis's two weeks, matrix 4's third "
-            "rate is 63.7, on the other side of the printed value."
-            * (unknown == "3")
-            or None,
+            reason=brief if unknown == "3" else None,
         )
     yield from table.check("R0", lambda f: f[1].threshold.r0, "7.86 8.05 9.85 31.13 7.96 8.53")
     yield from table.check(
@@ -116,9 +127,10 @@ def _raised(classes: slice, rise: float) -> Floats:
 
 def _margins(result: RunResult) -> Iterator[Check]:
     factors = {(each.from_, each.to): each.factor for each in result.programmes[1].margins}
+    where = "5.3.3, by the ages whose force rises"
     classes = ((0, None), (0, 5), (5, 10), (10, 15), (15, 20))
     found = {name: factors[ages] for name, ages in zip(RISES, classes, strict=False)}
-    yield from Section("5.3.3, by the ages whose force rises", found).check(
+    yield from Section(where, found).check(
         "Factor that ends elimination",
         same,
         "1.31 1.79 1.74 3.02 1.60",
@@ -129,14 +141,10 @@ def _margins(result: RunResult) -> Iterator[Check]:
     )
     raised = {name: _raised(*rise) for name, rise in RISES.items()}
     expected = [_matrix_6(forces).r(TARGET) for forces in raised.values()]
-    results = {name: _europe(6, forces) for name, forces in raised.items()}
-    yield from Section("5.3.3, by the ages whose force rises", results).check(
-        "Long-run R at the printed rise", lambda each: each.programmes[1].long_run_r, expected
-    )
-    doubled = {"15+": _europe(6, _raised(slice(3, 5), 106))}
-    yield from Section("5.3.3, by the ages whose force rises", doubled).check(
-        "Long-run R at a factor of 2.06", lambda each: each.programmes[1].long_run_r, "1.000"
-    )
+    results = {name: long_run_of(_europe(6, forces)) for name, forces in raised.items()}
+    yield from Section(where, results).check("Long-run R at the printed rise", same, expected)
+    doubled = {"15+": long_run_of(_europe(6, _raised(slice(3, 5), 106)))}
+    yield from Section(where, doubled).check("Long-run R at a factor of 2.06", same, "1.000")
 
 
 def even_mixing() -> Iterator[Check]:
@@ -154,16 +162,16 @@ def even_mixing() -> Iterator[Check]:
     )
 
 
-def _country(name: str, carry: str, *targets: dict[float, float]) -> Sequence[ProgrammeResult]:
+def _country(name: str, carry: str, *targets: dict[float, float]) -> Keys:
     years, fertility = CENTRAL_ASIA[name]
-    return run(
+    return study(
         *({"immunity_target": target} for target in targets),
         disease=DISEASE | {"infectious": "6 hours"},
         population={"life_expectancy": dict(zip(AGES, years, strict=True)), "fertility": fertility},
         infection={"ages": EDGES, "force": FORCES.tolist(), "population": WEST, "carry": carry},
         mixing={"pattern": "mossong-6"},
         projection={"years": 2},
-    ).programmes[1:]
+    )
 
 
 def _stable_numbers(index: int, oldest: float) -> Floats:
@@ -176,7 +184,8 @@ def _stable_numbers(index: int, oldest: float) -> Floats:
 def central_asia() -> Iterator[Check]:
     at_5: dict[float, float] = {1: 0.85, 5: 0.95}
     at_1: dict[float, float] = {1: 0.9, 10: 0.95}
-    found = {name: _country(name, "rates", TARGET, at_5, at_1) for name in CENTRAL_ASIA}
+    studies = {name: _country(name, "rates", TARGET, at_5, at_1) for name in CENTRAL_ASIA}
+    found = {name: result_of(keys).programmes[1:] for name, keys in studies.items()}
     table, verdicts = Section("5.4.2", found), "yes yes yes no no"
     why = (
         "The thesis does not give fertility by age. We spread it evenly over ages 15 to 45, and "
@@ -209,9 +218,32 @@ def central_asia() -> Iterator[Check]:
         printed="- - - 0.99 -",
         reason=why,
     )
-    again = {name: _country(name, "forces", TARGET)[0] for name in CENTRAL_ASIA}
+    again = {name: long_run_of(_country(name, "forces", TARGET)) for name in CENTRAL_ASIA}
     yield from Section("5.4.2", again).check(
-        "With rates found afresh", lambda each: each.long_run_r, "0.679 0.636 0.618 0.610 0.604"
+        "With rates found afresh", same, "0.679 0.636 0.618 0.610 0.604"
+    )
+
+
+def ages_of_cases() -> Iterator[Check]:
+    """Where infection persists under the target, with the thesis's two weeks of infection."""
+    disease = {"disease": MEASLES | {"maternal": DISEASE["maternal"]}}
+    why = (
+        "The thesis reads these from its simulations' graphs, and does not say how it rounded or "
+        "grouped ages. We have not found why they differ."
+    )
+    persisting = result_of(_europe(4) | disease).programmes[1]
+    yield from Section("Figure 5.7", {"matrix 4": persisting}).check(
+        "Mean age at infection",
+        lambda each: each.long_run.mean_age_at_infection,
+        recorded="13.27",
+        printed="12",
+        reason=why,
+    )
+    keys = _country("Tajikistan", "rates", TARGET) | disease
+    keys["projection"]["years"] = 200
+    late = result_of(keys).programmes[1].by_age.infections[-60:].sum(axis=0)
+    yield from Section("Figure 5.12", {"Tajikistan": 100 * float(late[0] / late.sum())}).check(
+        "Cases in infants, %", same, None, Within(0.02), recorded="19.9", printed="25", reason=why
     )
 
 
@@ -227,4 +259,4 @@ def survivors() -> Iterator[Check]:
         )
 
 
-PARTS = (even_mixing, matrices, central_asia, survivors)
+PARTS = (even_mixing, matrices, central_asia, ages_of_cases, survivors)

@@ -82,7 +82,7 @@ def schools() -> Iterator[Check]:
 
 def final_size() -> Iterator[Check]:
     curve = outbreak_r0(45, 67, 291, grid=(3, 18, 0.5)).curve
-    yield from Section("2.4.5", parts(curve and curve.mean, "mean")).check(
+    yield from Section("2.4.5", parts(curve.mean if curve else None, "mean")).check(
         "R0 from the final size",
         same,
         "7.84 4.99 11.7348",

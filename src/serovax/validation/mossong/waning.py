@@ -68,7 +68,8 @@ def _mild_infection(weak: float | None, rate: float | None) -> Iterator[Check]:
     why = (
         "The printed kappa is a mean over draws of the regression's parameters. The printed "
         "standard errors fix their covariance, and 200,000 such draws gave a mean of 0.754 (0.673 "
-        "to 0.799), so averaging is not the cause. It would take a death rate of 1/98, not 1/75."
+        "to 0.799), so averaging is not the cause. It would take a death rate of 1/98, where "
+        "the chapter's figures have 1/75."
     )
     yield from table.check(
         "Kappa", lambda f: f.kappa, "0.760", ROUNDING, printed="0.804", reason=why
