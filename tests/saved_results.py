@@ -10,6 +10,7 @@ from pathlib import Path
 
 import serovax
 from serovax.results import FORMAT
+from serovax.validation.papers import validate
 
 FIXTURES = Path(__file__).parent / "fixtures"
 CURRENT = FIXTURES / f"format-{FORMAT}"
@@ -37,6 +38,7 @@ MAKERS = {
     "outbreak-r0": lambda: serovax.outbreak_r0(20, 35, 150, method="likelihood"),
     "outbreak-size": lambda: serovax.simulate_outbreaks(6, 12, 40, runs=30),
     "outbreak-fisher": lambda: serovax.fisher_test([[3, 20], [12, 9]]),
+    "validate": lambda: validate("manfredi"),
 }
 
 

@@ -22,6 +22,7 @@ KINDS = {
     "outbreak-r0": ("outbreak.r0", "R0Result"),
     "outbreak-size": ("outbreak.size", "SizeResult"),
     "outbreak-fisher": ("outbreak.fisher", "FisherResult"),
+    "validate": ("validation", "ValidationResult"),
 }
 """Each kind's module in `results` and its class. Its page is in the same module of `report`."""
 

@@ -6,6 +6,7 @@ from serovax.errors import Caveat, InputError, quote, suggest
 from serovax.results.validation import Check, Paper, ValidationResult
 from serovax.solve.compiled import when_compiling
 from serovax.study.draws import Progress
+from serovax.study.provenance import recorded
 from serovax.study.running import COMPILING
 from serovax.validation import greenhalgh, manfredi, williams
 from serovax.validation.anderson_may import dynamics, steady_states
@@ -20,6 +21,7 @@ PAPERS: dict[str, tuple[str, tuple[Callable[[], Iterable[Check]], ...]]] = {
 }
 
 
+@recorded()
 def validate(paper: str | None = None, progress: Progress | None = None) -> ValidationResult:
     """Recompute the results of five papers, or of the one named, with this installation.
 

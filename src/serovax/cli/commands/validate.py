@@ -21,7 +21,7 @@ def command(paper: Paper = None, out: Out = None, as_json: Json = False) -> None
     from serovax.validation.papers import validate
 
     if out is not None:
-        check_folder(out)
+        check_folder(out, ["checks"])
     with progress() as tell:
         result = validate(paper, tell)
     show(result, as_json, out)
