@@ -103,7 +103,11 @@ class ValidationResult(Result):
     def finding(self) -> str:
         count = sum(len(paper.checks) for paper in self.papers)
         if self.passed:
-            return f"Passed: all {count} computed values are as expected."
+            *met, missed = map(sum, zip(*(paper.matches() for paper in self.papers), strict=True))
+            return (
+                f"Passed: all {count} computed values are as expected. Of {sum(met) + missed} "
+                f"printed figures, {missed} are not reproduced, and each has a note."
+            )
         drifts = sum(paper.drifts for paper in self.papers)
         return (
             f"FAILED: {drifts} of {count} computed values drifted from what is expected. Do not "
@@ -124,8 +128,8 @@ class ValidationResult(Result):
                 lines += [f"{paper.title}, {where}", *text_table(["", *HEADER], labelled(checks))]
                 lines += [textwrap.fill(f"Note: {reason}", WIDTH) for reason in reasons(checks)]
                 lines.append("")
-        key = [textwrap.fill(text, WIDTH) for text in KEY]
-        return "\n".join([*lines, *key, "", *text_table(*self.cells()), "", self.finding()])
+        *key, finding = (textwrap.fill(text, WIDTH) for text in (*KEY, self.finding()))
+        return "\n".join([*lines, *key, "", *text_table(*self.cells()), "", finding])
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
