@@ -1,6 +1,7 @@
 """Every country with its real record: time, memory, and totals beside WHO's estimates.
 
-Usage: python benchmarks/world.py [time|draws|who]. It needs the data pack at ../shared/data.
+Usage: python benchmarks/world.py [time|draws|who], or python benchmarks/world.py target [ISO3 ...].
+It needs the data pack at ../shared/data.
 """
 
 import os
@@ -31,6 +32,19 @@ STUDY = {
     "tables": TABLES,
     "programme": [RECORDED],
 }
+ROUNDS = {"ages": ["9 months", 5], "coverage": {"low": 0.7, "high": 0.9}, "year": 2027, "every": 4}
+RISE = {"target": {"low": 0.9, "high": 0.98}, "by": 2035}
+TARGET = STUDY | {
+    "infection": {"r0": {"low": 12, "high": 18}},  # where the table has none
+    "vaccine": {"efficacy": {"low": 0.9, "high": 0.97}},
+    "uncertainty": {"draws": 200},
+    "programme": [
+        RECORDED | {"name": "Coverage holds"},
+        RECORDED | {"name": "Coverage rises", "record": RISE},
+        RECORDED | {"name": "Campaigns go on", "campaign": [ROUNDS]},
+    ],
+}
+ALL_COUNTRIES = 236
 
 
 def measured(label, study, folder, *flags):
@@ -47,6 +61,24 @@ def measured(label, study, folder, *flags):
     assert run.returncode == 0
     cpu = sum(os.times()[2:4]) - sum(before[2:4])
     print(f"{label}: {time.perf_counter() - start:.1f} s, CPU {cpu:.1f} s, {peak / 1e9:.2f} GB")
+    return cpu
+
+
+def target(countries):
+    """The whole job; or some countries, and from them an estimate for all."""
+
+    def run(label, study):
+        with tempfile.TemporaryDirectory() as folder:
+            return measured(label, study, folder, "--workers", "2")
+
+    if not countries:
+        run("All countries, 3 programmes, 200 draws", TARGET)
+        return
+    some = TARGET | {"population": {"countries": countries}}
+    whole = run(f"{len(countries)} countries, 3 programmes, 200 draws", some)
+    fixed = run("The same with no draws", some | {"uncertainty": {"draws": 0}})
+    minutes = (fixed + (whole - fixed) * ALL_COUNTRIES / len(countries)) / 2 / 60
+    print(f"Not measured, but scaled up to all countries on two cores: {minutes:.1f} minutes")
 
 
 def timing():
@@ -83,5 +115,8 @@ def who():
 
 if __name__ == "__main__":
     parts = {"time": timing, "draws": draws, "who": who}
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    if sys.argv[1:2] == ["target"]:
+        target(sys.argv[2:])
+    else:
+        for name in sys.argv[1:] or parts:
+            parts[name]()

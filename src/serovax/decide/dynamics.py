@@ -18,16 +18,20 @@ LEAST_VALLEY = 0.01
 
 def peaks(series: Floats, swing: float = LEAST_SWING) -> Floats:
     """Positions of the maxima that the series rises to, and falls from, by at least this share."""
-    found, low, top = [], series[0], None
-    for index, value in enumerate(series):
+    values, least = series.tolist(), LEAST_EPIDEMIC * series.max()
+    found, low, top = [], values[0], None
+    # Only where the series turns can a peak be reached, or be shown to have passed.
+    slopes = np.sign(np.diff(series))
+    for index in (*(np.flatnonzero(np.diff(slopes)) + 1).tolist(), len(values) - 1):
+        value = values[index]
         if top is None:
             low = min(low, value)
             top = index if value > low * (1 + swing) else None
-        elif value > series[top]:
+        elif value > values[top]:
             top = index
-        elif value < series[top] / (1 + swing):
+        elif value < values[top] / (1 + swing):
             before, peak, after = series[top - 1 : top + 2]
-            if peak > LEAST_EPIDEMIC * series.max():
+            if peak > least:
                 found.append(top + (before - after) / (2 * (before - 2 * peak + after)))
             low, top = value, None
     return np.array(found)

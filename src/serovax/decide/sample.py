@@ -1,5 +1,6 @@
 """A quantity at the point values and in every draw."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -13,6 +14,7 @@ from serovax.results.curve import Curve
 Item = TypeVar("Item")
 Other = TypeVar("Other")
 HUGE = 1e200
+ROUNDING = 1e-11
 
 
 @dataclass(frozen=True)
@@ -24,9 +26,9 @@ class Sample(Generic[Item]):
         return Sample(change(self.point), [change(draw) for draw in self.draws])
 
     def estimate(self, measure: Callable[[Item], float]) -> Estimate:
-        """Draws that all agree with the point value give no interval."""
+        """Draws that all agree with the point value, to rounding, give no interval."""
         values = self.map(measure)
-        if all(draw == values.point for draw in values.draws):
+        if all(math.isclose(draw, values.point, rel_tol=ROUNDING) for draw in values.draws):
             return Estimate(values.point)
         return Estimate.from_draws(values.point, values.draws)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,16 +12,22 @@ from serovax.model.ages import ByAge
 from serovax.model.arrays import Floats
 from serovax.model.disease import INFECTIONS
 from serovax.model.hepatitis_b import CARRIER
+from serovax.model.lazy import lazy
 from serovax.model.outcome import Outcome
 from serovax.model.population import Population
 from serovax.model.programme import Programme
 from serovax.model.transmission import Transmission
+from serovax.solve.grid import Ladder
 from serovax.solve.lifetime import Profile
 from serovax.solve.long_run import long_run_r
 from serovax.solve.prevalence import prevalence
 from serovax.solve.projection import Calendar, Run, project
 from serovax.solve.start import burnt_in, equilibrium, perturbed, with_immunity
 from serovax.solve.steady import endemic, reproduction_number
+
+ROUGHLY = 0.02
+"""The relative error in a force that only starts the search for the projection's equilibrium."""
+EVERY_INFECTION = Outcome(INFECTIONS, ByAge.constant(1.0))
 
 
 @dataclass(frozen=True)
@@ -73,22 +79,22 @@ class Scenario:
     force: Floats | None = None
     """The force with no vaccination, if calibration has already found it."""
 
-    @cached_property
+    @lazy
     def _cuts(self) -> set[float]:
         population = self.transmission.setting.population
         return {age for outcome in self.outcomes for age in outcome.by_age(population).ages}
 
-    @cached_property
+    @lazy
     def natural(self) -> Profile:
         """The steady state with no vaccination."""
         return endemic(self.transmission, guess=self.force, cuts=self._cuts)
 
-    @cached_property
+    @lazy
     def at_start(self) -> Transmission:
         first = self.start.population
         return self.transmission.in_population(first) if first else self.transmission
 
-    @cached_property
+    @lazy
     def initial(self) -> tuple[Floats, bool]:
         """The state on the first day, and whether its equilibrium converged."""
         transmission, start, converged = self.at_start, self.start, True
@@ -97,11 +103,17 @@ class Scenario:
             state = with_immunity(setting, self.calendar.per_year, start.immune)
         else:
             force = self.natural.force
-            force = endemic(transmission, guess=force).force if start.population else force
+            if start.population:
+                force = endemic(transmission, guess=force, tolerance=ROUGHLY).force
             state, converged = equilibrium(transmission, self.calendar, force)
             if start.burn_in:
                 state = burnt_in(transmission, self.calendar, state, start.burn_in)
         return perturbed(setting.disease, state, start.perturb), converged
+
+    def projects_like(self, other: "Scenario") -> bool:
+        """Whether every programme has the same run in both."""
+        same = (self.calendar, self.start) == (other.calendar, other.start)
+        return same and self.transmission.same_as(other.transmission)
 
     def final(self, programme: Programme) -> Programme:
         return programme.final(self.calendar.start + self.calendar.years - 1)
@@ -134,24 +146,33 @@ class Scenario:
             )
         return run
 
+    def _risks(self, run: Run, harm: Outcome) -> tuple[Floats, Floats]:
+        """[year, stratum, slot], and a factor on each year."""
+        years = range(self.calendar.start, self.calendar.start + self.calendar.years)
+        births = run.plan.drift.fertility if harm.pregnancy else np.ones(1)
+        return _weights(harm, run.grid.ladder, years), births
+
     def harm_by_slot(self, run: Run, harm: Outcome) -> Floats:
         """[year, slot]."""
-        ages, population = run.grid.ages, run.grid.setting.population
-        years = range(self.calendar.start, self.calendar.start + self.calendar.years)
-        weights = harm.yearly_weights(population, ages[:-1], ages[1:], years)
+        weights, factors = self._risks(run, harm)
         found = np.einsum("ygs,ygs->ys", run.by_slot(harm.of), weights)
-        return np.asarray(
-            found * np.reshape(run.plan.drift.fertility if harm.pregnancy else 1, (-1, 1))
-        )
+        return np.asarray(found * factors[:, None])
+
+    def harm_by_year(self, run: Run, harm: Outcome) -> Floats:
+        weights, factors = self._risks(run, harm)
+        return np.asarray(np.vecdot(run.by_slot(harm.of), weights).sum(axis=1) * factors)
+
+    def harms(self, run: Run) -> Floats:
+        """[harm, year]: infections, then each outcome."""
+        return np.array([self.harm_by_year(run, harm) for harm in self._harms])
 
     def course(self, run: Run) -> Course:
         final = self.final(run.programme)
         since, past = max(run.programme.since - self.calendar.start, 0), 0
         if self.start.today is not None:
             since, past = 0, self.start.today - self.calendar.start
-        harms = np.array([self.harm_by_slot(run, harm).sum(axis=1) for harm in self._harms])
         return Course(
-            harms=harms,
+            harms=self.harms(run),
             doses=run.doses,
             r=run.r,
             total_age=run.total_age,
@@ -163,4 +184,9 @@ class Scenario:
 
     @property
     def _harms(self) -> list[Outcome]:
-        return [Outcome(INFECTIONS, ByAge.constant(1.0)), *self.outcomes]
+        return [EVERY_INFECTION, *self.outcomes]
+
+
+@lru_cache(maxsize=16)
+def _weights(harm: Outcome, ladder: Ladder, years: range) -> Floats:
+    return harm.yearly_weights(ladder.population, ladder.ages[:-1], ladder.ages[1:], years)

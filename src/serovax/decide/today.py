@@ -9,6 +9,7 @@ from serovax.decide.sample import Sample
 from serovax.decide.scenario import Scenario
 from serovax.model.arrays import Floats
 from serovax.model.census import population_in
+from serovax.model.population import shared
 from serovax.results.run.country import AgeGap, Immunity
 from serovax.solve.projection import Run
 from serovax.solve.steady import reproduction_number
@@ -42,7 +43,7 @@ def moments(scenario: Scenario, runs: Sequence[Run]) -> list[Moment]:
     population, year = scenario.transmission.setting.population, scenario.start.today
     if year is None or population.demography is None:
         return []
-    now = replace(population_in(population.demography, year), strata=population.strata)
+    now = shared(replace(population_in(population.demography, year), strata=population.strata))
     r0 = reproduction_number(scenario.transmission.in_population(now))
     row = year - scenario.calendar.start
     return [

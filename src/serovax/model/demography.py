@@ -1,6 +1,8 @@
 """A country's people, births and deaths in every year, and the published series behind them."""
 
+import hashlib
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -45,6 +47,20 @@ class Demography:
                 raise InputError(name, quote(float(values[wrong][0])), expected)
             values.flags.writeable = False
             object.__setattr__(self, name, values)
+
+    @cached_property
+    def _content(self) -> bytes:
+        arrays = (self.people, self.births, self.death_rates, self.fertility)
+        found = hashlib.sha256(ascii((self.first_year, self.notes, self.warnings)).encode())
+        found.update(b"".join(each.tobytes() for each in arrays))
+        return found.digest()
+
+    def __eq__(self, other: object) -> bool:
+        """By content, so that a worker that is sent a country again finds it in its caches."""
+        return isinstance(other, Demography) and self._content == other._content
+
+    def __hash__(self) -> int:
+        return hash(self._content)
 
     @property
     def last_year(self) -> int:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -56,7 +57,7 @@ class Mortality:
         alive = (1.0, *np.exp(-lost).tolist())
         return cls(tuple(map(float, ages)), alive, tuple(map(float, rates)), name)
 
-    @property
+    @cached_property
     def oldest(self) -> float:
         """The age that nobody outlives; infinite if there is none."""
         return next((a for a, s in zip(self.ages, self.alive, strict=True) if s == 0), math.inf)

@@ -26,6 +26,10 @@ class Partnerships:
     assortative: float = 0.0
     """The share of partners sought in one's own activity level; the rest are found pro rata."""
 
+    def activity_in(self, start: Floats, end: Floats) -> Floats:
+        """[age range, stratum]."""
+        return np.array([each.mean(start, end) for each in self.activity]).T
+
     def matrix(self, strata: Sequence[Stratum], offered: Floats) -> Floats:
         """[g, h]: partners in h for each that g seeks, over the partnerships that h offers.
 

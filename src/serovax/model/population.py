@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -74,7 +74,7 @@ class Population:
     @property
     def steady(self) -> "Population":
         """The same, with its age structure held as it is."""
-        return replace(self, birth_trend=(), demography=None)
+        return shared(replace(self, birth_trend=(), demography=None))
 
     @cached_property
     def shares(self) -> Floats:
@@ -100,11 +100,19 @@ class Population:
         return self.size * self.birth_rate * self.mortality.years_lived(start, end, self.growth)
 
 
+@lru_cache(maxsize=16)
+def shared(population: Population) -> Population:
+    """The equal one that is already in use, with all that it has worked out."""
+    return population
+
+
+@lru_cache(maxsize=8)
 def growth_from_birth_rate(mortality: Mortality, birth_rate: float) -> float:
     """Euler's equation: the growth rate at which births are this share of the population."""
     return _growth(mortality, lambda r: birth_rate * float(mortality.years_lived(0, math.inf, r)))
 
 
+@lru_cache(maxsize=8)
 def growth_from_fertility(mortality: Mortality, fertility: ByAge) -> float:
     """The Euler-Lotka equation: the growth rate that these births per woman sustain."""
     return _growth(mortality, lambda r: _daughters(mortality, fertility, r))

@@ -8,7 +8,7 @@ each kind of partnership, the strata; then birth, if mothers infect their babies
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy
@@ -35,8 +35,7 @@ class Setting:
 
     @cached_property
     def class_shares(self) -> Floats:
-        people = self.population.people(self.edges, [*self.edges[1:], math.inf])
-        return people / self.population.size
+        return _class_shares(self.population, self.edges)
 
     @property
     def own_mothers(self) -> bool:
@@ -79,7 +78,7 @@ class Setting:
 
     def activity(self, start: Floats, end: Floats) -> list[Floats]:
         """For each kind of partnership, new partners a year by [age range, stratum]."""
-        return [np.array([a.mean(start, end) for a in r.activity]).T for r in self.partnerships]
+        return [route.activity_in(start, end) for route in self.partnerships]
 
     def modes(self, start: Floats, end: Floats) -> tuple[Floats, Floats]:
         """[age range, stratum, mode]: the share of its force taken, and the weight in its load."""
@@ -97,6 +96,8 @@ class Setting:
     @cached_property
     def offered(self) -> list[Floats]:
         """For each kind of partnership, those that each stratum seeks a year, for each person."""
+        if not self.partnerships:
+            return []
         population, start = self.population, np.array(sorted(self.cuts | {0.0}))
         people = population.people(start, np.append(start[1:], np.inf)) / population.size
         return [people @ each * population.shares for each in self.activity(start, start + MOMENT)]
@@ -144,10 +145,23 @@ class Transmission:
         others = self.setting.other_routes
         return np.asarray(scipy.linalg.block_diag(self.matrix, *others)) if others else self.matrix
 
+    def same_as(self, other: "Transmission") -> bool:
+        def numbers(each: "Transmission") -> list[bytes | None]:
+            arrays = (each.matrix, each.anchor, *each.parts.values())
+            return [None if array is None else array.tobytes() for array in arrays]
+
+        same = (self.setting, list(self.parts)) == (other.setting, list(other.parts))
+        return same and numbers(self) == numbers(other)
+
     def scaled(self, factor: float) -> "Transmission":
         """The same, with spread between age classes multiplied. Other routes stay as they are."""
         parts = {name: part * factor for name, part in self.parts.items()}
         return replace(self, matrix=self.matrix * factor, parts=parts)
+
+
+@lru_cache(maxsize=16)
+def _class_shares(population: Population, edges: tuple[float, ...]) -> Floats:
+    return population.people(edges, [*edges[1:], math.inf]) / population.size
 
 
 def overlaps(start: Floats, end: Floats, edges: Floats) -> Floats:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from serovax.errors import InputError
 from serovax.model.arrays import Floats, Ints
 from serovax.model.disease import Disease
 from serovax.model.population import Stratum
-from serovax.model.programme import Campaign, Delivery, Dose, Programme, Timing
+from serovax.model.programme import Campaign, Delivery, Dose, Programme, Timing, Vaccine
 from serovax.solve.kernel.dosing import CORRELATED, IN_ORDER, PRO_RATA, Visits
 
 MOST_HISTORIES = 64
@@ -64,7 +65,7 @@ def _events(programme: Programme, snap: Callable[[Timing], Timing]) -> list[Even
                 weights[age] += weight
                 taken[age] += weight * take
         events += [Event(age, number, w, taken[age] / w) for age, w in weights.items()]
-    ends = {max(snap(((campaign.ages[1], 1.0),)))[0] for campaign in programme.campaigns}
+    ends = {max(snap(((age, 1.0),)))[0] for age in {each.ages[1] for each in programme.campaigns}}
     events += [Event(age, NO_DOSE, 0.0) for age in ends]
     starts = [dose.timing[0][0] for dose in programme.routine] + [math.inf]
     return sorted(events, key=lambda event: (event.age, starts[event.dose]))
@@ -114,30 +115,42 @@ def _courses(doses: Sequence[Dose]) -> list[int]:
     return numbers
 
 
+class _Outline(NamedTuple):
+    """All that decides the histories. Coverage and efficacy do not, so draws share it."""
+
+    events: tuple[tuple[float, int], ...]
+    """Ages and doses."""
+    routine: tuple[bool, ...]
+    audiences: tuple[Delivery, ...]
+    courses: tuple[int, ...]
+    """These three have an entry for each dose."""
+    campaigns: tuple[Delivery, ...]
+    unreached: bool
+
+
 class _Planner:
     """Follows the histories that a cohort can have, from one event to the next."""
 
-    def __init__(self, programme: Programme, snap: Callable[[Timing], Timing]) -> None:
-        self.programme, self.events = programme, _events(programme, snap)
-        self.audiences = _audiences(programme.routine)
-        self.last_visit = {event.dose: position for position, event in enumerate(self.events)}
-        self.courses = _courses(programme.routine)
-        for number, course in enumerate(self.courses):
+    def __init__(self, outline: _Outline) -> None:
+        self.outline = outline
+        self.last_visit = {dose: position for position, (_, dose) in enumerate(outline.events)}
+        for number, course in enumerate(outline.courses):
             self.last_visit[course] = max(self.last_visit[course], self.last_visit[number])
         choosy = [
-            (dose.routine, self.last_visit[number])
-            for number, dose in enumerate(programme.routine)
-            if self.audiences[number] != "everyone"
+            (routine, self.last_visit[number])
+            for number, routine in enumerate(outline.routine)
+            if outline.audiences[number] != "everyone"
         ]
         self.count_until = max((at for routine, at in choosy if routine), default=-1)
         self.ever_until = max((at for routine, at in choosy if not routine), default=-1)
-        if any(campaign.to != "everyone" for campaign in programme.campaigns):
+        self.choosy_campaigns = any(to != "everyone" for to in outline.campaigns)
+        if self.choosy_campaigns:
             self.ever_until = max(self.ever_until, self.last_visit[NO_DOSE])
 
     def tidy(self, history: History, position: int) -> History:
         """Forget whatever no event after this one asks about."""
         return History(
-            history.unreached and position < len(self.events) - 1,
+            history.unreached and position < len(self.outline.events) - 1,
             history.routine if position < self.count_until else 0,
             history.ever and position < self.ever_until,
             frozenset(dose for dose in history.under_way if position < self.last_visit[dose]),
@@ -145,13 +158,13 @@ class _Planner:
 
     def row(self, position: int, history: History, most: int) -> tuple[int, bool, History, History]:
         """Rank, whether still waiting, and the next history with the dose and without it."""
-        number, passed = self.events[position].dose, self.tidy(history, position)
+        number, passed = self.outline.events[position][1], self.tidy(history, position)
         if number == NO_DOSE or history.unreached:
             return -1, False, passed, passed
-        routine, course = self.programme.routine[number].routine, self.courses[number]
+        routine, course = self.outline.routine[number], self.outline.courses[number]
         waiting = course not in history.under_way
         had = max(history.routine - (not waiting), 0) if routine else int(history.ever)
-        rank = _rank(self.audiences[number], had, most if routine else 1)
+        rank = _rank(self.outline.audiences[number], had, most if routine else 1)
         after = History(False, history.routine + routine, True, history.under_way | {course})
         return (
             rank,
@@ -161,26 +174,21 @@ class _Planner:
         )
 
     def after_campaign(self, history: History) -> History:
-        choosy = any(campaign.to != "everyone" for campaign in self.programme.campaigns)
-        return history._replace(ever=True) if choosy and not history.unreached else history
+        marked = self.choosy_campaigns and not history.unreached
+        return history._replace(ever=True) if marked else history
 
 
-def schedule(
-    programme: Programme,
-    disease: Disease,
-    strata: Sequence[Stratum],
-    snap: Callable[[Timing], Timing] = lambda timing: timing,
-) -> Schedule:
-    """`snap` moves a dose's ages onto those at which a solver can give it."""
-    plan = _Planner(programme, snap)
-    unreached = programme.unreached if plan.events else 0.0
-    now = [History(), *([History(unreached=True)] if unreached else [])]
+@lru_cache(maxsize=128)
+def _follow(outline: _Outline) -> tuple[Ints, Floats]:
+    """`_Planner.row` as [its part, visit, history], and each history's last age."""
+    plan = _Planner(outline)
+    now = [History(), *([History(unreached=True)] if outline.unreached else [])]
     last_age = dict.fromkeys(now, 0.0)
     rows = []
-    for position, event in enumerate(plan.events):
+    for position, (age, _) in enumerate(outline.events):
         if position <= plan.last_visit.get(NO_DOSE, -1):
             now = list(dict.fromkeys([*now, *map(plan.after_campaign, now)]))
-        last_age |= dict.fromkeys(now, event.age)
+        last_age |= dict.fromkeys(now, age)
         if len(last_age) > MOST_HISTORIES:
             raise InputError(
                 "programme",
@@ -192,65 +200,86 @@ def schedule(
         rows.append({history: plan.row(position, history, most) for history in now})
         now = list(dict.fromkeys(h for row in rows[-1].values() for h in row[2:]))
     last_age |= dict.fromkeys(now, math.inf)
-    for campaign in programme.campaigns:
-        ranks = {h: -1 if h.unreached else _rank(campaign.to, h.ever, 1) for h in last_age}
+    for to in outline.campaigns:
+        ranks = {h: -1 if h.unreached else _rank(to, h.ever, 1) for h in last_age}
         after = {h: plan.after_campaign(h) for h in last_age}
         rows.append({h: (ranks[h], True, after[h], h) for h in last_age if after[h] in last_age})
 
-    given = [programme.routine[e.dose] if e.dose != NO_DOSE else None for e in plan.events]
-    audiences = [plan.audiences[e.dose] if e.dose != NO_DOSE else "everyone" for e in plan.events]
-    audiences += [campaign.to for campaign in programme.campaigns]
+    index = {history: number for number, history in enumerate(last_age)}
+    moves = np.empty((4, len(rows), len(index)), dtype=np.int64)
+    moves[0], moves[1], moves[2:] = -1, False, np.arange(len(index))
+    for visit, row in enumerate(rows):
+        for history, (rank, waiting, dosed, passed) in row.items():
+            moves[:, visit, index[history]] = rank, waiting, index[dosed], index[passed]
+    return moves, np.array(list(last_age.values()))
+
+
+def schedule(
+    programme: Programme,
+    disease: Disease,
+    strata: Sequence[Stratum],
+    snap: Callable[[Timing], Timing] = lambda timing: timing,
+) -> Schedule:
+    """`snap` moves a dose's ages onto those at which a solver can give it."""
+    events = _events(programme, snap)
+    unreached = programme.unreached if events else 0.0
+    outline = _Outline(
+        tuple(event[:2] for event in events),
+        tuple(dose.routine for dose in programme.routine),
+        tuple(_audiences(programme.routine)),
+        tuple(_courses(programme.routine)),
+        tuple(campaign.to for campaign in programme.campaigns),
+        bool(unreached),
+    )
+    moves, last_age = _follow(outline)
+    given = [programme.routine[e.dose] if e.dose != NO_DOSE else None for e in events]
+    audiences = [outline.audiences[e.dose] if e.dose != NO_DOSE else "everyone" for e in events]
     offered = [*given, *programme.campaigns]
     newborn = np.zeros(len(last_age))
     newborn[: 1 + bool(unreached)] = [1 - unreached, unreached][: 1 + bool(unreached)]
     return Schedule(
-        _visits(rows, list(last_age), offered, audiences, disease, strata),
-        np.array([event.age for event in plan.events], dtype=float),
-        np.array([event.dose for event in plan.events], dtype=np.int64),
-        np.array([event.weight for event in plan.events], dtype=float),
-        np.array([event.efficacy for event in plan.events], dtype=float),
+        _visits(moves, offered, [*audiences, *outline.campaigns], disease, strata),
+        np.array([event.age for event in events], dtype=float),
+        np.array([event.dose for event in events], dtype=np.int64),
+        np.array([event.weight for event in events], dtype=float),
+        np.array([event.efficacy for event in events], dtype=float),
         newborn,
-        np.array(list(last_age.values())),
+        last_age,
     )
 
 
 def _visits(
-    rows: Sequence[dict[History, tuple[int, bool, History, History]]],
-    histories: Sequence[History],
+    moves: Ints,
     offered: Sequence[Dose | Campaign | None],
     audiences: Sequence[Delivery],
     disease: Disease,
     strata: Sequence[Stratum],
 ) -> Visits:
-    count, compartments = len(rows), len(disease.compartments)
-    index = {history: number for number, history in enumerate(histories)}
-    unchanged = np.tile(np.arange(len(histories)), (count, 1))
+    count, compartments = len(offered), len(disease.compartments)
     visits = Visits(
         rule=np.full(count, IN_ORDER),
         correlation=np.zeros(count),
         strata=np.zeros((count, len(strata)), dtype=bool),
-        rank=np.full_like(unchanged, -1),
-        waiting=np.zeros(unchanged.shape, dtype=bool),
-        dosed=unchanged.copy(),
-        passed=unchanged,
+        rank=moves[0],
+        waiting=moves[1].astype(bool),
+        dosed=moves[2],
+        passed=moves[3],
         response=np.zeros((count, compartments, compartments)),
         doses=np.zeros(count),
         alive=disease.alive,
         immune=disease.beyond_doses,
         shares=np.array([stratum.share for stratum in strata]),
     )
-    for visit, (row, dose, to) in enumerate(zip(rows, offered, audiences, strict=True)):
-        for history, (rank, waiting, dosed, passed) in row.items():
-            at = visit, index[history]
-            visits.rank[at], visits.waiting[at] = rank, waiting
-            visits.dosed[at], visits.passed[at] = index[dosed], index[passed]
+    responses: dict[Vaccine, Floats] = {}
+    for visit, (dose, to) in enumerate(zip(offered, audiences, strict=True)):
         if dose is None:
             continue
         if dose.sex and not all(stratum.sex for stratum in strata):
             raise ValueError("A dose for one sex needs strata by sex.")
+        if (response := responses.get(dose.vaccine)) is None:
+            response = responses[dose.vaccine] = disease.response(dose.vaccine)
         visits.strata[visit] = [dose.sex in (None, stratum.sex) for stratum in strata]
-        visits.response[visit] = disease.response(dose.vaccine)
-        visits.doses[visit] = dose.vaccine.doses
+        visits.response[visit], visits.doses[visit] = response, dose.vaccine.doses
         if not isinstance(to, str):
             visits.rule[visit], visits.correlation[visit] = CORRELATED, to
         elif to in ("recipients", "missed"):

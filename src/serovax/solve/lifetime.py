@@ -52,7 +52,7 @@ class Profile:
     def loads(self) -> Floats:
         """[mode]. For an age class, its infectious as a share of the whole population."""
         life, setting = self.life, self.life.setting
-        by_mode = np.tensordot(life.gives, self.time, axes=([0, 1], [0, 1]))
+        by_mode = _flat(life.gives).T @ _flat(self.time)
         return np.asarray(
             (by_mode * setting.infectivity).sum(axis=1) * setting.population.birth_rate
         )
@@ -115,7 +115,12 @@ class Lifetime:
         alive = mortality.survival(self.ages)
         reached = alive[:-1] * np.exp(-np.take(mortality.hazards, rows[:-1]) * self.widths[:-1])
         self.survive = np.append(1.0, alive[1:] / reached)
-        self._loss = loss[:, None, None, None] * np.eye(self.size)
+        stretch = np.searchsorted(sorted({*setting.edges, *setting.cuts}), self.ages, side="right")
+        kinds = list(zip(stretch.tolist(), self.widths.tolist(), loss.tolist(), strict=True))
+        alike = {kind: segment for segment, kind in enumerate(kinds)}
+        # Segments with the same rates and width, as a census has many of, are crossed only once.
+        self._distinct, self._kinds = np.unique([alike[k] for k in kinds], return_inverse=True)
+        self._loss = loss[self._distinct, None, None, None] * np.eye(self.size)
 
         self.takes, self.gives = setting.modes(self.ages, self.ends)
         self.rates = lru_cache(4)(self._find_rates)
@@ -141,7 +146,7 @@ class Lifetime:
         setting, (crossed, caused, at_birth) = self.setting, self._linear(programme.clinics)
         starts = self._walk(crossed, programme, setting.free)[0]
         by_cell = np.einsum("sgmk,sgk->sgm", caused, starts)
-        exposure = np.tensordot(by_cell, self.takes, axes=([0, 1], [0, 1]))
+        exposure = _flat(by_cell).T @ _flat(self.takes)
         if setting.vertical:
             exposure[:, -1] = at_birth * perinatal_left(
                 setting.disease, self._births(programme.at_birth)
@@ -153,8 +158,9 @@ class Lifetime:
 
     def _cross(self, force: Floats, clinics: tuple[Clinic, ...]) -> Floats:
         """The exponentials of each segment and stratum, under `force[segment, stratum]`."""
-        fixed, driven = (each[:, :, : self.size] for each in self.rates(clinics))
-        return exponentials(fixed - self._loss + force[..., None, None] * driven, self.widths)
+        fixed, driven = (each[self._distinct, :, : self.size] for each in self.rates(clinics))
+        total = fixed - self._loss + force[self._distinct, :, None, None] * driven
+        return exponentials(total, self.widths[self._distinct]).take(self._kinds, axis=1)
 
     def _find_linear(self, clinics: tuple[Clinic, ...]) -> tuple[Floats, Floats, Floats]:
         """With no infection: the exponentials; the load by [segment, stratum, mode, compartment]
@@ -205,6 +211,11 @@ class Lifetime:
         by_kind *= setting.disease.alive[:, None]
         mix = leading(born[kinds] @ by_kind, (born @ mothers)[kinds])[1]
         return starts @ mix, basis @ mix, by_kind @ mix / (by_kind @ mix).sum()
+
+
+def _flat(values: Floats) -> Floats:
+    """With segments and strata on one axis."""
+    return values.reshape(-1, values.shape[-1])
 
 
 @lru_cache(maxsize=256)

@@ -54,6 +54,7 @@ def endemic(
     guess: Floats | None = None,
     cuts: Iterable[float] = (),
     background: Floats | None = None,
+    tolerance: float = TOLERANCE,
 ) -> Profile:
     """The steady state with no imports. `background` is a fixed force added in each age class.
 
@@ -71,7 +72,7 @@ def endemic(
         return life.profile(added, programme)
 
     def step(logs: Floats) -> Floats:
-        loads = life.profile(np.exp(logs.clip(max=20)), programme).loads
+        loads = life.profile(np.exp(np.minimum(logs, 20)), programme).loads
         return np.log((matrix @ loads + added)[:free] + LEAST_FORCE)
 
     def residual(logs: Floats) -> Floats:
@@ -83,8 +84,8 @@ def endemic(
     usual += added
     if guess is not None:
         usual[: len(guess)] = guess
-    logs, converged = fixed_point(step, np.log(usual[:free] + LEAST_FORCE), TOLERANCE)
+    logs, converged = fixed_point(step, np.log(usual[:free] + LEAST_FORCE), tolerance)
     if not converged:
         logs = least_squares(residual, logs, xtol=1e-13, ftol=1e-13, gtol=1e-13).x
-        converged = bool(np.abs(residual(logs)).max() < 100 * TOLERANCE)
+        converged = bool(np.abs(residual(logs)).max() < 100 * tolerance)
     return replace(life.profile(np.exp(logs), programme), converged=converged)

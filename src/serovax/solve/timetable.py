@@ -9,7 +9,7 @@ import numpy as np
 from serovax.model import delivery
 from serovax.model.arrays import Floats, Ints
 from serovax.model.programme import AtBirth, Clinic, Programme
-from serovax.solve.grid import Grid
+from serovax.solve.grid import Grid, Ladder
 from serovax.solve.histories import NO_DOSE, Schedule, schedule
 from serovax.solve.kernel.project import Timetable
 from serovax.solve.sizes import Drift, Sizes, drift_for, sizes_for
@@ -51,13 +51,22 @@ def _routine(
     return slots, coverage, np.column_stack([plan.weights, plan.efficacy, exact])
 
 
-def _windows(grid: Grid, programme: Programme) -> Floats:
-    first, windows = np.arange(grid.slots, dtype=float), []
-    for campaign in programme.campaigns:
-        limits = grid.in_slots(np.array(campaign.ages))
-        inside = (np.minimum(first + 1, limits[1]) - np.maximum(first, limits[0])).clip(0)
-        windows.append([inside, campaign.vaccine.take.mean(grid.ages[:-1], grid.ages[1:])])
-    return np.array(windows, dtype=float).reshape(-1, 2, grid.slots)
+@lru_cache(maxsize=128)
+def _inside(ladder: Ladder, ages: tuple[float, float]) -> Floats:
+    first, limits = np.arange(ladder.slots, dtype=float), ladder.in_slots(np.array(ages))
+    return np.asarray((np.minimum(first + 1, limits[1]) - np.maximum(first, limits[0])).clip(0))
+
+
+@lru_cache(maxsize=128)
+def _people(sizes: Sizes, ages: tuple[float, float], step: int) -> float:
+    return float(_inside(sizes.ladder, ages) @ sizes.at(step))
+
+
+def _windows(ladder: Ladder, programme: Programme) -> Floats:
+    takes = {campaign.vaccine.take for campaign in programme.campaigns}
+    by_slot = {take: take.mean(ladder.ages[:-1], ladder.ages[1:]) for take in takes}
+    windows = [(_inside(ladder, c.ages), by_slot[c.vaccine.take]) for c in programme.campaigns]
+    return np.array(windows, dtype=float).reshape(-1, 2, ladder.slots)
 
 
 def _levels(offers: Sequence[AtBirth | Clinic], years: Ints) -> tuple[tuple[int, ...], Ints]:
@@ -69,29 +78,33 @@ def _levels(offers: Sequence[AtBirth | Clinic], years: Ints) -> tuple[tuple[int,
     return tuple(years[first].tolist()), which.ravel()
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=32)
 def plan_for(grid: Grid, programme: Programme, start: int, years: int) -> Plan:
     disease, strata, per_year = grid.setting.disease, grid.setting.population.strata, grid.per_year
-    plan, dates = schedule(programme, disease, strata, grid.snap), np.arange(start, start + years)
-    sizes, windows = sizes_for(grid, start, years), _windows(grid, programme)
+    plan, dates = (
+        schedule(programme, disease, strata, grid.ladder.snap),
+        np.arange(start, start + years),
+    )
+    sizes, windows = sizes_for(grid.ladder, start, years), _windows(grid.ladder, programme)
     rounds = sorted(
         ((year - start) * per_year + (campaign.month - 1) * per_year // 12, number)
         for number, campaign in enumerate(programme.campaigns)
         for year in campaign.years(start, start + years - 1)
     )
-    drift = drift_for(sizes)
+    drift = drift_for(sizes, grid.setting)
     supply, eligible, reached = np.zeros((3, len(rounds)))
     for index, (step, number) in enumerate(rounds):
         campaign = programme.campaigns[number]
         reached[index] = campaign.coverage
         if campaign.supply:
             sex = sum(stratum.share * stratum.part(campaign.sex) for stratum in strata)
-            eligible[index] = sex * windows[number][0] @ sizes.at(step)
+            eligible[index] = sex * _people(sizes, campaign.ages, step)
             supply[index] = campaign.supply
         if campaign.supply and not campaign.recorded:
             reached[index] = min(campaign.supply / campaign.vaccine.doses / eligible[index], 1.0)
 
-    pauses = np.isin(np.arange(years * per_year) % per_year, [0, grid.entry_step])
+    pauses = np.zeros(years * per_year, dtype=bool)
+    pauses[::per_year] = pauses[grid.entry_step :: per_year] = True
     pauses[[step for step, _ in rounds]] = True
     clinic_years, level = _levels(programme.clinics, dates)
     table = Timetable(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from serovax.model.ages import ByAge
 from serovax.model.arrays import Floats
 from serovax.model.contacts import Contacts
 from serovax.model.patterns import HOMOGENEOUS, PROPORTIONATE, Pattern, mixing_name
+from serovax.model.population import Population
 from serovax.model.transmission import Setting, Transmission
 from serovax.results.run.mixing import Misfit
 from serovax.solve.steady import endemic, reproduction_number
@@ -157,8 +159,7 @@ class Calibration:
         )
 
     def adjusted(self, contacts: Contacts, setting: Setting) -> Contacts:
-        people = setting.population.people
-        return contacts.rebinned(self.edges, people).reciprocal(people)
+        return _adjusted(contacts, self.edges, setting.population)
 
     def _best_fit(
         self, shape: Transmission, study: Study, design: Design, evidence: Evidence
@@ -204,6 +205,11 @@ class Calibration:
         wanted = fit.class_forces(edges) if fit else given
         found = Misfit(edges, np.asarray(wanted), force, gap, prevalence, deviance)
         return Calibrated(transmission, force, found, tuple(warnings))
+
+
+@lru_cache(maxsize=4)
+def _adjusted(contacts: Contacts, edges: tuple[float, ...], population: Population) -> Contacts:
+    return contacts.rebinned(edges, population.people).reciprocal(population.people)
 
 
 def _escaped(edges: Sequence[float], ages: Floats) -> Callable[[Floats], Floats]:

@@ -22,6 +22,7 @@ from serovax.model.population import (
     by_sex,
     growth_from_birth_rate,
     growth_from_fertility,
+    shared,
     slowest_growth,
 )
 from serovax.model.programme import Programme
@@ -85,11 +86,11 @@ def _by_stages(study: Study, files: Files, per_year: int | None) -> Design:
     ]
     if any(sexes) or any(p.postpartum for p in study.programme):
         population = replace(population, strata=by_sex(population.strata))
-    source = population
+    source = population = shared(population)
     if keys := study.infection.population:
         with under_key("infection.population"):
             source = _population(keys, files.source_life_table)
-        source = source if keys.groups else replace(source, strata=population.strata)
+        source = shared(source if keys.groups else replace(source, strata=population.strata))
 
     start = study.projection.start or min(years_named(study), default=datetime.date.today().year)
     programmes = [Programme()]
@@ -208,7 +209,7 @@ def _first_population(population: Population, start: int, years: int) -> Populat
         raise InputError(
             "projection", f"{start} to {start + years - 1}", known, "Change start or years."
         )
-    return replace(population_in(demography, start), strata=population.strata)
+    return shared(replace(population_in(demography, start), strata=population.strata))
 
 
 def _today(study: Study, start: int) -> int:

@@ -3,7 +3,8 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -82,10 +83,16 @@ class Chain:
         self.calibrated = self.calibration(self.study, self.design, self.evidence)
         self.scenario = self.scenario_for(self.study, self.design, self.evidence, self.calibrated)
         self.rivals = self._rivals(self.study, self.design, self.evidence)
+        self._runs: dict[int, Run] = {}
         self.ranges = has_ranges(self.study)
         sampled = self.files.samples() or (self.contacts and self.contacts.diaries)
         self.uncertain = bool(self.ranges or sampled)
         self.count = self.study.uncertainty.draws * self.uncertain
+
+    def without_draws(self) -> "Chain":
+        found = copy(self)
+        found.count = 0
+        return found
 
     def _local(self, study: Study) -> Study:
         """Ranges are drawn before this, so that each has the same stream in every country."""
@@ -118,7 +125,12 @@ class Chain:
 
     @cached_property
     def runs(self) -> list[Run]:
-        return [self.scenario.run(programme) for programme in self.design.programmes]
+        return [self._point_run(index) for index in range(len(self.design.programmes))]
+
+    def _point_run(self, index: int) -> Run:
+        if index not in self._runs:
+            self._runs[index] = self.scenario.run(self.design.programmes[index])
+        return self._runs[index]
 
     @cached_property
     def point(self) -> Measured:
@@ -173,9 +185,19 @@ class Chain:
     def _projected(
         self, study: Study, design: Design, evidence: Evidence
     ) -> tuple[Scenario, list[Run]]:
+        """What the draw leaves as it is at the point values is not projected again."""
         found = self.calibration(study, design, evidence)
         scenario = self.scenario_for(study, design, evidence, found)
-        return scenario, [scenario.run(programme) for programme in design.programmes]
+        if not scenario.projects_like(self.scenario):
+            return scenario, [scenario.run(programme) for programme in design.programmes]
+        scenario = self.scenario if scenario.outcomes == self.scenario.outcomes else scenario
+        runs = [self._point_run(0)]
+        for index, programme in enumerate(design.programmes[1:], start=1):
+            if programme == self.design.programmes[index]:  # but perhaps not in its prices
+                runs.append(replace(self._point_run(index), programme=programme))
+            else:
+                runs.append(self.scenario.run(programme))
+        return scenario, runs
 
     def draws(self, progress: Progress) -> list[Draw]:
         _ = self._resampled  # once, before any thread asks for it

@@ -91,6 +91,9 @@ class Uncertain(float):
         return float(a), float(b)
 
 
+_MAY_HOLD_RANGES = (Uncertain, BaseModel, list, tuple)
+
+
 def children(tree: object, key: str) -> Iterator[tuple[Any, Any, str]]:
     """(name or index, child, its key). The same key in different programmes is the same key."""
     if isinstance(tree, BaseModel):
@@ -110,11 +113,19 @@ def generator(seed: int, key: str, draw: int = 0) -> np.random.Generator:
 
 
 def drawn(tree: Tree, seed: int, draw: int, key: str = "") -> Tree:
-    """A copy with one draw in place of each uncertain number."""
+    """With one draw in place of each uncertain number. A part that has none is not copied."""
     if isinstance(tree, Uncertain):
         return tree.quantile(generator(seed, key, draw).random())  # type: ignore[return-value]
-    parts = {name: drawn(child, seed, draw, at) for name, child, at in children(tree, key)}
+    parts = {
+        name: new
+        for name, child, at in children(tree, key)
+        if isinstance(child, _MAY_HOLD_RANGES)
+        and (new := drawn(child, seed, draw, at)) is not child
+    }
+    if not parts:
+        return tree
     if isinstance(tree, BaseModel):
         # An update counts as stated, so a default that is left alone must not be in it.
-        return tree.model_copy(update={k: parts[k] for k, old in tree if has_ranges(old)})
-    return type(tree)(parts.values()) if parts else tree  # type: ignore[call-arg]
+        return tree.model_copy(update=parts)
+    assert isinstance(tree, list | tuple)
+    return type(tree)(parts.get(index, old) for index, old in enumerate(tree))

@@ -7,6 +7,9 @@ import typer
 
 from serovax.cli.common import Json, Study, progress, show
 
+INCOMPLETE = 3
+"""The exit status when some of many countries failed, and the others' results are written."""
+
 
 def command(
     study: Study,
@@ -39,3 +42,5 @@ def command(
     with progress() as tell:
         result = run(study, tell, folder=folder, workers=workers, scheduler=scheduler, vimc=vimc)
     show(result, as_json, folder)
+    if not getattr(result, "complete", True):
+        raise typer.Exit(INCOMPLETE)

@@ -38,7 +38,7 @@ def _presets() -> dict[str, list[ConditionKeys]]:
     }
 
 
-def _is_death(name: str) -> bool:
+def is_death(name: str) -> bool:
     return bool(DEATH_WORDS.search(name.casefold()))
 
 
@@ -49,7 +49,7 @@ def _usual(study: Study, outcomes: dict[str, Outcome]) -> Iterator[ConditionKeys
     names = {each.name.casefold() for each in preset}
     others = [each for name, each in outcomes.items() if name not in names | {NEW_CARRIERS}]
     stated = {each.name.casefold(): each.kind == DEATH for each in study.burden if each.kind}
-    own_deaths = any(stated.get(each.name.casefold(), _is_death(each.name)) for each in others)
+    own_deaths = any(stated.get(each.name.casefold(), is_death(each.name)) for each in others)
     for each in preset:
         if each.name.casefold() in outcomes:
             yield each.model_copy(update={"of": None, "risk": None})
@@ -59,7 +59,7 @@ def _usual(study: Study, outcomes: dict[str, Outcome]) -> Iterator[ConditionKeys
             elif each.kind != DEATH:
                 yield each.model_copy(update={"fatality": None})
     for outcome in others:
-        kind = DEATH if _is_death(outcome.name) else COMPLICATION
+        kind = DEATH if is_death(outcome.name) else COMPLICATION
         yield ConditionKeys.model_construct(name=outcome.name, kind=kind, source=NO_FIGURES)
 
 
@@ -102,7 +102,7 @@ def conditions(study: Study, design: "Design") -> list[Condition]:
     return [
         Condition(
             keys.name,
-            keys.kind or (DEATH if _is_death(keys.name) else COMPLICATION),
+            keys.kind or (DEATH if is_death(keys.name) else COMPLICATION),
             follows(keys),
             _by_age(keys.risk, ALWAYS),
             keys.weight or 0.0,

@@ -22,7 +22,7 @@ def at_point(
     chain: Chain, values: Values, figures: Valuation
 ) -> tuple[list[Caveat], tuple[ProgrammeResult, ...]]:
     """What a run with no draws warns of, and its programmes."""
-    chain.count = 0
+    chain = chain.without_draws()
     measured = Sample(chain.point)
     programmes = programme_results(chain, measured)
     names = [each.name for each in programmes]

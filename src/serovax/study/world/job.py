@@ -28,6 +28,7 @@ from serovax.model.delivery import GIVEN
 from serovax.model.hepatitis_b import CARRIER
 from serovax.results.base import plain
 from serovax.results.world import BURDEN_AGES
+from serovax.solve.long_run import long_run_r
 from serovax.solve.prevalence import prevalence
 from serovax.solve.projection import Run
 from serovax.solve.steady import reproduction_number
@@ -36,7 +37,7 @@ from serovax.study.carriers import answers as carriers
 from serovax.study.country import answers as country_answers
 from serovax.study.country.place import Country
 from serovax.study.draws import Chain
-from serovax.study.economics.valuation import valuation
+from serovax.study.economics.valuation import is_death, valuation
 from serovax.study.load import Loaded
 
 POINT = 0
@@ -80,13 +81,12 @@ def _unpacked(job: Job) -> Iterator[Loaded]:
 def measure(chain: Chain, draws: range, by_age: bool) -> bytes:
     """A row for each draw, programme and year. A draw that is infeasible has no rows."""
     names = ["No vaccination", *(keys.name for keys in chain.study.programme)]
-    tables, warnings, facts = [], [], dict[str, Any]()
+    parts, warnings, facts = [], [], dict[str, Any]()
     for draw in draws:
         try:
             scenario, runs = (chain.scenario, chain.runs) if draw == POINT else chain.draw(draw - 1)
         except Infeasible:
             continue
-        courses = [scenario.course(run) for run in runs]
         shared = {
             "draw": draw,
             "r0": reproduction_number(scenario.transmission),
@@ -94,38 +94,42 @@ def measure(chain: Chain, draws: range, by_age: bool) -> bytes:
             "carrier_prevalence": prevalence(scenario.natural, CARRIER),
         }
         figures = _figures(chain, draw) if by_age else None
-        for name, run, course in zip(names, runs, courses, strict=True):
-            columns = {"programme": name} | shared | _yearly(scenario, run, course)
+        for name, run in zip(names, runs, strict=True):
             ages = _by_age(scenario, run, figures) if figures else {}
-            tables.append(_table(chain, columns, ages))
-        if not (scenario.initial[1] and all(course.long_run.converged for course in courses)):
+            parts.append(
+                _columns(chain, {"programme": name} | shared | _yearly(scenario, run), ages)
+            )
+        # Only the point values' warnings rest on the endemic state under a programme.
+        courses = [scenario.course(run) for run in runs if draw == POINT]
+        settled = [scenario.natural.converged, *(course.long_run.converged for course in courses)]
+        if not (scenario.initial[1] and all(settled)):
             where = "at the point values" if draw == POINT else "in some draws"
             message = f"The search for an equilibrium did not settle {where}."
             warnings.append(Caveat("not_converged", message))
         if draw == POINT:
             facts, found = _about(chain, names, courses)
             warnings += found
-    table = pa.concat_tables(tables) if tables else pa.table({"draw": pa.array([], pa.int64())})
+    table = _table(parts) if parts else pa.table({"draw": pa.array([], pa.int64())})
     facts["warnings"] = plain(list(dict.fromkeys(warnings)))
     file = pa.BufferOutputStream()
     pq.write_table(table.replace_schema_metadata({FACTS: json.dumps(facts)}), file)
     return bytes(file.getvalue())
 
 
-def _yearly(scenario: Scenario, run: Run, course: Course) -> dict[str, Any]:
+def _yearly(scenario: Scenario, run: Run) -> dict[str, Any]:
     names = ["infections", *(OUTCOME + outcome.name for outcome in scenario.outcomes)]
     return {
-        "long_run_r": course.long_run_r,
+        "long_run_r": long_run_r(scenario.transmission, scenario.final(run.programme)),
         "year": run.calendar.start + np.arange(run.calendar.years),
-        "population": _mid_year(run).sum(axis=1),
-        "r": course.r,
-        "doses": course.doses[:, GIVEN],
-        **dict(zip(names, course.harms, strict=True)),
+        "population": _mid_year(run.people.sum(axis=1)),
+        "r": run.r,
+        "doses": run.doses[:, GIVEN],
+        **dict(zip(names, scenario.harms(run), strict=True)),
     }
 
 
-def _mid_year(run: Run) -> Floats:
-    return (run.people[:-1] + run.people[1:]) / 2
+def _mid_year(people: Floats) -> Floats:
+    return (people[:-1] + people[1:]) / 2
 
 
 def _figures(chain: Chain, draw: int) -> Valuation:
@@ -139,11 +143,11 @@ def _by_age(scenario: Scenario, run: Run, figures: Valuation) -> dict[str, Float
 
     Deaths are the one outcome that is named so or, with none, those of the burden.
     """
-    found = {"cohort_size": _mid_year(run), "cases": run.infections.sum(axis=1)}
+    found = {"cohort_size": _mid_year(run.people), "cases": run.infections.sum(axis=1)}
     burden = value(scenario, run, figures, by_age=True).by_age
     assert burden is not None
     fatal = any(each.kind == DEATH or each.fatality != NEVER for each in figures.conditions)
-    deaths = [each for each in scenario.outcomes if re.search(r"(?i)\bdeaths?\b", each.name)]
+    deaths = [each for each in scenario.outcomes if is_death(each.name)]
     if len(deaths) == 1:
         found["deaths"] = run.grid.by_year_of_age(scenario.harm_by_slot(run, deaths[0]))
     elif fatal and not deaths:
@@ -153,16 +157,27 @@ def _by_age(scenario: Scenario, run: Run, figures: Valuation) -> dict[str, Float
     return found
 
 
-def _table(chain: Chain, columns: Mapping[str, Any], by_age: Mapping[str, Floats]) -> Any:
+def _columns(
+    chain: Chain, yearly: Mapping[str, Any], by_age: Mapping[str, Floats]
+) -> dict[str, Any]:
+    """One run's, each with a row for each year."""
     assert chain.files.country is not None
-    years = chain.design.calendar.years
-    named = {"country": chain.files.country.place.iso3, **columns}
-    arrays = {name: pa.array(np.broadcast_to(each, years)) for name, each in named.items()}
+    named = {"country": chain.files.country.place.iso3, **yearly}
+    columns = {name: np.full(chain.design.calendar.years, each) for name, each in named.items()}
     for name, values in by_age.items():
         padded = np.pad(values, ((0, 0), (0, BURDEN_AGES)))
-        folded = np.add.reduceat(padded, np.arange(BURDEN_AGES), axis=1)
-        arrays[name] = pa.FixedSizeListArray.from_arrays(folded.ravel(), BURDEN_AGES)
-    return pa.table(arrays)
+        columns[name] = np.add.reduceat(padded, np.arange(BURDEN_AGES), axis=1)
+    return columns
+
+
+def _table(parts: Sequence[Mapping[str, Any]]) -> Any:
+    def column(name: str) -> Any:
+        values = np.concatenate([part[name] for part in parts])
+        if values.ndim == 1:
+            return pa.array(values)
+        return pa.FixedSizeListArray.from_arrays(values.ravel(), BURDEN_AGES)
+
+    return pa.table({name: column(name) for name in parts[0]})
 
 
 def _about(
