@@ -127,4 +127,4 @@ assert "matplotlib.pyplot" not in sys.modules and dict(dict.items(matplotlib.rcP
 def test_programmes_are_told_apart():
     looks = [tuple(style.programme_style(number).values()) for number in range(30)]
     assert len(set(looks)) == 30
-    assert [colour for colour, _ in looks].count(style.GREY) == 1
+    assert [colour for colour, _ in looks].count(style.NO_VACCINATION) == 1

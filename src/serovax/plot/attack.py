@@ -20,5 +20,5 @@ def attack_figure(result: AttackResult) -> Figure:
     style.format_ticks(above.yaxis, "percent")
     style.label(above, y="Share infected", title="Attack rate")
     unit = "Per susceptible a year" if result.duration else "Total over the epidemic"
-    style.label(below, "Age in years", unit, "Force of infection")
+    style.label(below, "Age (years)", unit, "Force of infection")
     return figure

@@ -21,8 +21,7 @@ def _line(axes: Axes, curve: Curve, name: str, index: int, band: bool, scale: fl
     look = style.programme_style(index)
     axes.plot(curve.at, scale * curve.value, label=label(name), **look)
     if band and curve.low is not None and curve.high is not None:
-        limits = scale * curve.low, scale * curve.high
-        axes.fill_between(curve.at, *limits, color=look["color"], alpha=style.BAND, lw=0)
+        style.band(axes, curve.at, scale * curve.low, scale * curve.high, look["color"])
 
 
 def _lines(

@@ -17,9 +17,7 @@ def draw_classes(axes: Axes, classes: Sequence[ClassEstimate], oldest: float) ->
     top = 1.1 * min(max(known, default=1), 3 * max(values, default=1) or np.inf) or 1
     for item in classes:
         ages = [item.from_, oldest if item.to is None else item.to]
-        if item.low is not None:
-            high = top if item.high is None else item.high
-            axes.fill_between(ages, item.low, high, color=style.BLUE, alpha=style.BAND, lw=0)
+        style.band(axes, ages, item.low, top if item.high is None else item.high)
         if item.value is not None:
             dashes = ":" if getattr(item, "assumed", False) else "-"
             axes.plot(ages, [item.value] * 2, dashes, color=style.BLUE, lw=2, solid_capstyle="butt")
@@ -40,5 +38,5 @@ def cases_figure(result: CasesResult) -> Figure:
     share = np.cumsum([band.cases for band in result.bands]) / result.cases
     oldest = max(edges[int(np.searchsorted(share, 0.999)) + 1], result.force[-1].from_ + 5)
     draw_classes(below, result.force, oldest)
-    style.label(below, "Age in years", "Per susceptible a year", "Force of infection")
+    style.label(below, "Age (years)", "Per susceptible a year", "Force of infection")
     return figure

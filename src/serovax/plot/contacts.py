@@ -26,7 +26,7 @@ def contacts_figure(result: "ContactMatrix", setting: str | None = None) -> Figu
 
 def daily_contacts_figure(result: "ContactMatrix") -> Figure:
     """Each class's contacts a day, stacked by setting, with their intervals."""
-    figure, axes = new_figure("Age in years", "Contacts per person per day", "Contacts by age")
+    figure, axes = new_figure("Age (years)", "Contacts per person per day", "Contacts by age")
     last_width = max(10.0, 0.15 * result.ages[-1])
     edges = np.append(result.ages, result.ages[-1] + last_width)
     below = np.zeros(len(result.ages))

@@ -19,7 +19,7 @@ def burden_figure(burdens: Sequence[Burden], years: Sequence[int]) -> Figure:
         by_year.plot(years, each.yearly["dalys"], label=say.label(each.programme), **line)
         by_age.plot(each.by_age[-1].sum(axis=0), drawstyle="steps-post", **line)
     style.label(by_year, "Year", "DALYs")
-    style.label(by_age, "Age in years", "DALYs, all years")
+    style.label(by_age, "Age (years)", "DALYs, all years")
     for axes in (by_year, by_age):
         axes.set_ylim(bottom=0)
         style.format_ticks(axes.yaxis, "count")

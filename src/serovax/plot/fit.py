@@ -8,63 +8,55 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from serovax.model.arrays import Flags, Floats
-from serovax.plot.style import (
-    BAND,
-    BLUE,
-    GREY,
-    INK,
-    format_ticks,
-    label,
-    legend,
-    new_panels,
-    programme_style,
-)
+from serovax.plot import style
 from serovax.results.fit import Band, FitResult, GroupedFits, Observed, Span
 
 MOST_POINTS = 45
 FEWEST_IN_A_POINT = 10
 Z = 1.96
-Style = dict[str, Any]
+Look = dict[str, Any]
 
 
 def fit_figure(result: FitResult) -> Figure:
     """The data, the fitted prevalence and the force, each with 95% limits."""
-    figure, (top, *lower) = new_panels(1 + (not result.by_time_alone) + bool(result.periods))
+    figure, (top, *lower) = style.new_panels(1 + (not result.by_time_alone) + bool(result.periods))
     if len(result.prevalence) > 1:
         for number, band in enumerate(result.prevalence, start=1):
-            style = programme_style(number)
-            _points(top, result.observed, result.observed.year == band.year, style["color"])
-            _curve(top, band, style, f"{band.year:.6g}")
+            look = style.programme_style(number)
+            _points(top, result.observed, result.observed.year == band.year, look["color"])
+            _curve(top, band, look, f"{band.year:.6g}")
     else:
-        _points(top, result.observed, True, INK, "Survey")
-        _curve(top, result.prevalence[0], {"color": BLUE}, "Fit")
+        _points(top, result.observed, True, style.INK, "Survey")
+        _curve(top, result.prevalence[0], {"color": style.BLUE}, "Fit")
     if (steps := result.isotonic) is not None:
-        top.step(steps.age, steps.value, where="post", color=GREY, lw=1.2, label="Isotonic steps")
+        top.step(
+            steps.age, steps.value, where="post", color=style.GREY, lw=1.2, label="Isotonic steps"
+        )
     oldest = float(result.observed.age_to.max())
     _finish_prevalence(top, oldest)
     if not result.by_time_alone:
         when = f" from {result.periods[-1].from_:.6g}" if result.periods else ""
-        _finish_force(lower[0], _force(lower[0], result, {"color": BLUE}), oldest, when)
+        _finish_force(lower[0], _force(lower[0], result, {"color": style.BLUE}), oldest, when)
     if result.periods:
-        height = _steps(lower[-1], result.periods, np.inf, {"color": BLUE})
+        height = _steps(lower[-1], result.periods, np.inf, {"color": style.BLUE})
         _finish_periods(lower[-1], height, result)
-    legend(top)
+    style.legend(top)
     return figure
 
 
 def groups_figure(result: GroupedFits) -> Figure:
     """Every group's prevalence and force, on shared axes."""
-    figure, (top, bottom) = new_panels(2)
+    figure, (top, bottom) = style.new_panels(2)
     fits = list(result.groups.values())
     timed = all(fit.by_time_alone for fit in fits)
     heights = []
     for number, (name, fit) in enumerate(result.groups.items(), start=1):
-        style, latest = programme_style(number), fit.prevalence[-1]
+        look, latest = style.programme_style(number), fit.prevalence[-1]
         chosen = True if latest.year is None else fit.observed.year == latest.year
-        _points(top, fit.observed, chosen, style["color"], most=MOST_POINTS // len(fits))
-        _curve(top, latest, style, f"{result.by} {name}")
+        _points(top, fit.observed, chosen, look["color"], most=MOST_POINTS // len(fits))
+        _curve(top, latest, look, f"{result.by} {name}")
         heights.append(
-            _steps(bottom, fit.periods, np.inf, style) if timed else _force(bottom, fit, style)
+            _steps(bottom, fit.periods, np.inf, look) if timed else _force(bottom, fit, look)
         )
     oldest = max(float(fit.observed.age_to.max()) for fit in fits)
     _finish_prevalence(top, oldest)
@@ -72,7 +64,7 @@ def groups_figure(result: GroupedFits) -> Figure:
         _finish_periods(bottom, max(heights), fits[0])
     else:
         _finish_force(bottom, max(heights), oldest, "")
-    legend(top)
+    style.legend(top)
     return figure
 
 
@@ -110,34 +102,31 @@ def _join(ages: Floats, tested: Floats, most: int) -> list[int]:
     return points
 
 
-def _curve(axes: Axes, band: Band, style: Style, name: str | None = None) -> None:
-    axes.plot(band.age, band.value, lw=2, label=name, **style)
-    if band.low is not None and band.high is not None:
-        axes.fill_between(band.age, band.low, band.high, color=style["color"], alpha=BAND, lw=0)
+def _curve(axes: Axes, band: Band, look: Look, name: str | None = None) -> None:
+    axes.plot(band.age, band.value, lw=2, label=name, **look)
+    style.band(axes, band.age, band.low, band.high, look["color"])
 
 
-def _force(axes: Axes, result: FitResult, style: Style) -> float:
+def _force(axes: Axes, result: FitResult, look: Look) -> float:
     """Draw the force by age, and return the height that it needs."""
     band = result.force_curve
     if band is None:
-        return _steps(axes, result.force, float(result.observed.age_to.max()), style)
-    _curve(axes, band, style)
+        return _steps(axes, result.force, float(result.observed.age_to.max()), look)
+    _curve(axes, band, look)
     shown = band.age >= min(result.observed.age_from.min(), 1.0) + 0.1
     shown = shown if shown.any() else band.age > 0
     return _height(band.value[shown], (band.value if band.high is None else band.high)[shown])
 
 
-def _steps(axes: Axes, spans: Sequence[Span], end: float, style: Style) -> float:
+def _steps(axes: Axes, spans: Sequence[Span], end: float, look: Look) -> float:
     """Draw a step function, and return the height that it needs. Open limits run off the top."""
     limits = [*(span.from_ for span in spans), spans[-1].to or end]
-    value, low, high = np.array([(s.value, s.low, s.high) for s in spans], dtype=float).T
+    value, low, high = style.with_limits(spans)
     height = _height(np.fmax(value, 2 * np.where(np.isnan(value), low, 0)), high)
     high = np.where(np.isnan(low), np.nan, np.nan_to_num(high, nan=1e3 * height))
     edges = np.repeat(limits, 2)[1:-1]
-    axes.plot(edges, np.repeat(value, 2), lw=2, **style)
-    axes.fill_between(
-        edges, np.repeat(low, 2), np.repeat(high, 2), color=style["color"], alpha=BAND, lw=0
-    )
+    axes.plot(edges, np.repeat(value, 2), lw=2, **look)
+    style.band(axes, edges, np.repeat(low, 2), np.repeat(high, 2), look["color"])
     return height
 
 
@@ -148,21 +137,21 @@ def _height(values: Floats, highs: Floats) -> float:
 
 
 def _finish_prevalence(axes: Axes, oldest: float) -> None:
-    label(axes, "Age (years)", "Positive", "Seroprevalence")
+    style.label(axes, "Age (years)", "Positive", "Seroprevalence")
     axes.set(xlim=(0, oldest * 1.01), ylim=(0, min(1.02, axes.get_ylim()[1])))
-    format_ticks(axes.yaxis, "percent")
+    style.format_ticks(axes.yaxis, "percent")
 
 
 def _finish_force(axes: Axes, height: float, oldest: float, when: str) -> None:
-    label(axes, "Age (years)", "Per year", f"Force of infection{when}")
+    style.label(axes, "Age (years)", "Per year", f"Force of infection{when}")
     axes.set(xlim=(0, oldest * 1.01), ylim=(-0.01 * height, height))
 
 
 def _finish_periods(axes: Axes, height: float, result: FitResult) -> None:
     if result.by_time_alone:
-        label(axes, "Year", "Per year", "Force of infection")
+        style.label(axes, "Year", "Per year", "Force of infection")
     else:
-        label(axes, "Year", "Ratio", "Force relative to the latest period")
+        style.label(axes, "Year", "Ratio", "Force relative to the latest period")
     axes.set_ylim(-0.01 * height, height)
     axes.locator_params(axis="x", integer=True)
     axes.ticklabel_format(axis="x", useOffset=False)

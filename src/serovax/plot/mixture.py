@@ -1,7 +1,5 @@
 """The figures for a titre mixture."""
 
-import math
-
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -28,9 +26,7 @@ def mixture_figure(result: MixtureResult) -> Figure:
     if result.cut_off:
         axes.axvline(result.cut_off.titre, color=style.INK, lw=1, ls="--", label="Best cut-off")
     if not result.logged:
-        axes.set_xscale("log")
-        if edges[-1] - edges[0] < math.log(100):
-            axes.set_xticks([float(f"{tick:.2g}") for tick in np.geomspace(bins[0], bins[-1], 5)])
+        style.titre_axis(axes, bins[0], bins[-1])
     axes.set_ylim(bottom=0)
     style.legend(axes)
     return figure
@@ -40,17 +36,16 @@ def age_figure(result: MixtureResult) -> Figure:
     """Seroprevalence by age, above the force of infection if there is one."""
     figure, panels = style.new_panels(2 if result.force else 1, share_x=True)
     above, ages = panels[0], [item.mean_age for item in result.by_age]
-    shares = [item.seroprevalence for item in result.by_age]
-    value, low, high = np.array([(s.value, s.low, s.high) for s in shares], dtype=float).T
+    value, low, high = style.with_limits(item.seroprevalence for item in result.by_age)
     above.vlines(ages, low, high, color=style.INK, lw=1)
     above.plot(ages, value, "o", color=style.INK, ms=4, label="Each class, at its mean age")
     above.set_ylim(0, 1.03)
     style.format_ticks(above.yaxis, "percent")
-    style.label(above, "" if result.force else "Age in years", "Share positive", "Seroprevalence")
+    style.label(above, "" if result.force else "Age (years)", "Share positive", "Seroprevalence")
     if result.force:
         grid, fitted = np.array(result.fitted_by_age).T
         above.plot(grid, fitted, color=style.BLUE, lw=2, zorder=1, label="From the force")
         draw_classes(panels[1], result.force, max(grid[-1], result.force[-1].from_ + 1))
-        style.label(panels[1], "Age in years", "Per susceptible a year", "Force of infection")
+        style.label(panels[1], "Age (years)", "Per susceptible a year", "Force of infection")
     style.legend(above)
     return figure

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from serovax.plot.style import BLUE, GREY, INK, PINK, RED, format_ticks, legend, new_figure
+from serovax.plot.style import BLUE, GREY, INK, ORANGE, RED, format_ticks, legend, new_figure
 from serovax.results import optimise_words as words
 from serovax.results.run.numbers import capital
 
@@ -17,7 +17,7 @@ FEW_POINTS, MOST_VECTOR_POINTS = 100, 500
 
 
 def _cloud(axes: Axes, result: "OptimiseResult", height: Callable[["Tried"], float]) -> None:
-    for forbidden, name, colour in ((False, "Tried", GREY), (True, "Forbidden", PINK)):
+    for forbidden, name, colour in ((False, "Tried", GREY), (True, "Forbidden", ORANGE)):
         if some := [each for each in result.tried if each.forbidden == forbidden]:
             x, y = [each.cost for each in some], [height(each) for each in some]
             many = len(some) > MOST_VECTOR_POINTS

@@ -22,6 +22,7 @@ MOST_BANDS = 6
 MOST_YEARS_BY_MONTH = 12
 SHARES = (0.02, 0.05, 0.1, 0.15, 0.25, 0.5, 0.75)
 """Where the colour of susceptibility changes."""
+SUSCEPTIBILITY_COLOURS = colormaps["YlOrRd"](np.linspace(0, 1, len(SHARES) + 1))
 LEAST_AGES_SHOWN = 50
 
 
@@ -72,7 +73,7 @@ def outcomes_figure(programmes: Programmes) -> Figure:
 def susceptibility_figure(programmes: Programmes) -> Figure:
     """The share susceptible by age and year, in a panel for each programme."""
     figure, panels = _grid(programmes, "Year", "Age (years)")
-    colours = colormaps["YlOrRd"](np.linspace(0, 1, len(SHARES) + 1))
+    colours = SUSCEPTIBILITY_COLOURS
     start, oldest = int(programmes[0].yearly.year[0]), _oldest(programmes)
     for axes, programme in zip(panels, programmes, strict=True):
         shares = programme.by_age.susceptible[:-1, :oldest]
@@ -167,9 +168,8 @@ def _lines(axes: Axes, programmes: Programmes, curves: Sequence[Curve]) -> None:
         look, name = style.programme_style(index), label(programme.name)
         marker = "o" if len(curve.at) < 4 else None
         axes.plot(curve.at, curve.value, lw=1.7, marker=marker, label=name, **look)
-        if curve.low is not None and curve.high is not None and len(curves) <= MOST_BANDS:
-            colour = look["color"]
-            axes.fill_between(curve.at, curve.low, curve.high, color=colour, alpha=style.BAND, lw=0)
+        if len(curves) <= MOST_BANDS:
+            style.band(axes, curve.at, curve.low, curve.high, look["color"])
     first, last = curves[0].at[[0, -1]]
     margin = 0.5 if len(curves[0].at) < 4 else 0.0
     _year_axis(axes, first - margin, last + margin)

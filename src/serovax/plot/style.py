@@ -6,9 +6,10 @@ Nothing here touches pyplot or Matplotlib's global settings.
 import io
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -16,12 +17,18 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogFormatterMathtext, NullFormatter
+from numpy.typing import ArrayLike
+
+from serovax.model.arrays import Floats
+from serovax.results.base import Estimate
 
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#882255")
 """Okabe and Ito's colours, then two of Paul Tol's: both sets are made for colour-blind readers."""
 BLUE, RED, GREEN, PINK, ORANGE, SKY = PALETTE[:6]
 GREY = "#777777"
-"""For no vaccination, and for reference lines."""
+"""For data in the background, and for reference lines."""
+NO_VACCINATION = "#222222"
+"""Not grey, which looks like the palette's green and pink to colour-blind readers."""
 INK = "#1f2933"
 GRID = "#e4e7eb"
 BAND = 0.18
@@ -184,9 +191,29 @@ def legend(axes: Axes, most_columns: int = 4) -> None:
 def programme_style(index: int) -> dict[str, Any]:
     """Colour and dashes for a programme's line. Programme 0 is no vaccination."""
     if index == 0:
-        return {"color": GREY, "linestyle": "-"}
+        return {"color": NO_VACCINATION, "linestyle": "-"}
     turn, place = divmod(index - 1, len(PALETTE))
     return {"color": PALETTE[place], "linestyle": DASHES[turn % len(DASHES)]}
+
+
+def band(
+    axes: Axes, x: ArrayLike, low: ArrayLike | None, high: ArrayLike | None, colour: Any = BLUE
+) -> None:
+    """Shade between 95% limits, if there are any."""
+    if low is not None and high is not None:
+        axes.fill_between(x, low, high, color=colour, alpha=BAND, lw=0)
+
+
+def with_limits(estimates: Iterable[Estimate]) -> Floats:
+    """Three rows: values, lower limits and upper limits. What is missing is NaN."""
+    return np.array([(each.value, each.low, each.high) for each in estimates], dtype=float).T
+
+
+def titre_axis(axes: Axes, lowest: float, highest: float) -> None:
+    """A scale of logarithms along the foot. A narrow range gets ticks between powers of ten."""
+    axes.set_xscale("log")
+    if highest < 100 * lowest:
+        axes.set_xticks([float(f"{tick:.2g}") for tick in np.geomspace(lowest, highest, 5)])
 
 
 def format_ticks(axis: Axis, kind: Literal["percent", "count"]) -> None:

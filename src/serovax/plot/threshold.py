@@ -189,8 +189,7 @@ def _capped(limit: Floats) -> Floats:
 
 def _band(axes: Axes, curve: Curve) -> None:
     if curve.low is not None and curve.high is not None:
-        low, high = _capped(curve.low), _capped(curve.high)
-        axes.fill_between(curve.at, low, high, color=style.BLUE, alpha=style.BAND, lw=0)
+        style.band(axes, curve.at, _capped(curve.low), _capped(curve.high))
 
 
 def _coverage_axis(axes: Axes, curve: Curve) -> None:

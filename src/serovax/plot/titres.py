@@ -1,7 +1,6 @@
 """The figures for a titre regression."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +9,6 @@ from scipy import special
 
 from serovax.model.arrays import Flags, Floats
 from serovax.plot import style
-from serovax.results.base import Estimate
 from serovax.results.titre_parts import Protection, WaningSummary
 from serovax.results.titres import TitreResult
 
@@ -30,10 +28,7 @@ def distribution_figure(result: TitreResult) -> Figure:
         colour = _COLOURS.get(model, style.PINK)
         axes.plot(np.exp(grid), expected, dashes, color=colour, lw=width, label=model.capitalize())
     if len(titres):
-        axes.set_xscale("log")
-        if titres[-1] - titres[0] < math.log(100):
-            ticks = np.exp(np.linspace(titres[0], titres[-1], 5))
-            axes.set_xticks([float(f"{tick:.2g}") for tick in ticks])
+        style.titre_axis(axes, math.exp(titres[0]), math.exp(titres[-1]))
     _share_axis(axes)
     return figure
 
@@ -65,22 +60,18 @@ def protection_figure(waning: WaningSummary, protection: Protection) -> Figure:
     above = f"Vaccinated above {protection.protective_titre:g}"
     figure, axes = style.new_figure("Years since vaccination", above, height=3.8)
     years = np.array([at.years for at in protection.over_time])
-    value, low, high = _ends([at.vaccinated for at in protection.over_time])
+    value, low, high = style.with_limits(at.vaccinated for at in protection.over_time)
     axes.axvspan(*waning.observed_years, color=style.GRID, alpha=0.6, lw=0, label="Years surveyed")
-    axes.fill_between(years, low, high, color=style.BLUE, alpha=style.BAND, lw=0)
+    style.band(axes, years, low, high)
     axes.plot(years, value, color=style.BLUE, lw=2, label="Fitted")
     if protection.observed:
         times = [at.years for at in protection.observed]
-        value, low, high = _ends([at.vaccinated for at in protection.observed])
+        value, low, high = style.with_limits(at.vaccinated for at in protection.observed)
         axes.vlines(times, low, high, color=style.INK, lw=1)
         axes.plot(times, value, "o", color=style.INK, ms=4, label="Observed")
     axes.set_xlim(0, years[-1])
     _share_axis(axes)
     return figure
-
-
-def _ends(estimates: Sequence[Estimate]) -> Floats:
-    return np.array([(item.value, item.low, item.high) for item in estimates], dtype=float).T
 
 
 def _share_axis(axes: Axes) -> None:

@@ -99,12 +99,10 @@ def totals_figure(area: Area) -> Figure:
             curve, look = programme.burdens[row].yearly, style.programme_style(index)
             marker = "o" if len(curve.at) == 1 else None
             axes.plot(curve.at, curve.value, label=say.label(programme.name), marker=marker, **look)
-            if curve.low is not None and curve.high is not None:
-                band = {"color": look["color"], "alpha": style.BAND, "linewidth": 0}
-                axes.fill_between(curve.at, curve.low, curve.high, **band)
+            style.band(axes, curve.at, curve.low, curve.high, look["color"])
         style.label(axes, title=f"{say.capital(area.programmes[0].burdens[row].name)} a year")
         axes.set_ylim(bottom=0)
-        axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        axes.locator_params(axis="x", integer=True)
         axes.ticklabel_format(axis="x", useOffset=False)
         style.format_ticks(axes.yaxis, "count")
     style.legend(panels[0])

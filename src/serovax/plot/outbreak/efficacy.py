@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -36,9 +35,9 @@ def draw_band(
     axes: Axes, x: Sequence[float], estimates: Sequence[Estimate], name: str = ""
 ) -> None:
     """Estimates as a line, with their intervals as a band. What is missing leaves a gap."""
-    value, low, high = np.array([(e.value, e.low, e.high) for e in estimates], dtype=float).T
+    value, low, high = style.with_limits(estimates)
     (line,) = axes.plot(x, value, label=name)
-    axes.fill_between(x, low, high, color=line.get_color(), alpha=style.BAND, linewidth=0)
+    style.band(axes, x, low, high, line.get_color())
 
 
 def efficacy_figure(named: Sequence[tuple[str, Estimate]]) -> Figure:

@@ -35,7 +35,7 @@ def size_figure(result: SizeResult) -> Figure:
     style.label(above, y="Chance", title=title)
     style.label(below, "Cases besides the index cases", "Chance", "At least this many cases")
     below.set_ylim(0, 1.02)
-    below.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    below.locator_params(axis="x", integer=True)
     for axes in (above, below):
         style.format_ticks(axes.yaxis, "percent")
         style.format_ticks(axes.xaxis, "count")

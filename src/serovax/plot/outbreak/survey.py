@@ -12,7 +12,7 @@ from serovax.plot.outbreak.efficacy import MOST_ROWS, row_figure, rows_title
 from serovax.results.outbreak.fisher import FisherResult
 from serovax.results.outbreak.survey import STATUS_NAMES, Curve, GroupAttack, Outbreak
 
-STATUS_COLOURS = (style.RED, style.ORANGE, style.PINK, style.BLUE, style.SKY, "#bbbbbb")
+STATUS_COLOURS = (style.RED, style.ORANGE, style.PINK, style.BLUE, style.SKY, "#cccccc")
 DATES_SHOWN = 4
 
 

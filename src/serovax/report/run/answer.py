@@ -16,6 +16,7 @@ MOST_HARMS_IN_FULL = 2
 NARROW_MARGIN = 1.5
 LIKELY = 0.75
 LONGEST_LIST = 75
+SEE_THE_ALERT = "These results may be wrong: see the alert at the top of the page."
 R_EXPLAINED = (
     "R is the number of people whom each case infects. A programme eliminates if it holds R below "
     "1 in the long run, so that imported cases cannot keep the infection going."
@@ -158,7 +159,7 @@ def _card(result: RunResult, index: int) -> Card:
     if any(caveat.serious for caveat in result.warnings):
         tone = "caution" if tone == "good" else tone
         verdict = f"{verdict} (in doubt)"
-        harms.insert(0, "These results may be wrong: see the alert at the top of the page.")
+        harms.insert(0, SEE_THE_ALERT)
     wrong = "\n".join([*harms, *_outbreaks(programme), *_fragility(result, index)])
     points = [
         ("Elimination", f"{r}\n{words.course_of_r(programme)}".strip()),
@@ -267,5 +268,9 @@ def _doubts(result: RunResult) -> Iterator[str]:
                 "The extreme bound, outside those ranges, is that people meet only their own age "
                 f"group: R0 would then be {say.multiple(each.r0.value)}."
             )
+    yield from count_of_warnings(result)
+
+
+def count_of_warnings(result: RunResult) -> Iterator[str]:
     if result.warnings:
         yield f"This run has {say.plural(len(result.warnings), 'warning')}, given further down."

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator
 
 from serovax.plot import carriers as plots
-from serovax.plot.projection import MOST_BANDS
 from serovax.report.page import Block, Card, Cards, Chart, Lead, Paragraph, Table
+from serovax.report.run.answer import count_of_warnings
+from serovax.report.run.programmes import about_bands, what_each_gives
 from serovax.results.base import Estimate
 from serovax.results.run import carrier_doubts as doubts
 from serovax.results.run import numbers as say
@@ -60,9 +61,7 @@ def answer(result: RunResult, before: Carriers) -> Iterator[Block]:
         detail += f"\n{doubt}" if doubt and show is not prevalence else ""
         cards.append(Card(name, say.value(estimate, show), detail))
     yield Cards(cards)
-    if result.warnings:
-        count = say.plural(len(result.warnings), "warning")
-        yield Paragraph(f"This run has {count}, given further down.")
+    yield from map(Paragraph, count_of_warnings(result))
 
 
 def _lead(result: RunResult, before: Carriers) -> str:
@@ -162,13 +161,10 @@ def before(result: RunResult, found: Carriers) -> Iterator[Block]:
 
 
 def over_time(result: RunResult) -> Iterator[Block]:
-    if len(every := result.programmes) > 1:
-        rows = [[say.label(each.name), "\n".join(each.description)] for each in every]
-        yield Table(["Programme", "What it gives"], rows, prose=True)
+    every = result.programmes
+    yield from what_each_gives(result)
     first = parts(every)[0]
-    caption = "Prevalence on 1 January." + " Bands are 95% intervals." * (
-        first.prevalence.low is not None and len(every) <= MOST_BANDS
-    )
+    caption = "Prevalence on 1 January." + about_bands(result, first.prevalence.low)
     yield Chart(plots.prevalence_figure(every), caption, "Carriers by year, for each programme.")
     columns: dict[str, Column] = {
         f"Carriers, {first.prevalence.at[-1]}": lambda _, c: say.stated(

@@ -64,7 +64,7 @@ def _card(result: RunResult, found: Economics) -> Card:
     tone = "caution" if doubted else tone
     care = [each.message for each in result.warnings if each.name in ABOUT_FIGURES]
     if any(caveat.serious for caveat in result.warnings):
-        care.insert(0, "These results may be wrong: see the alert at the top of the page.")
+        care.insert(0, run_answer.SEE_THE_ALERT)
     points = [
         *([("In doubt because", f"{say.capital('; '.join(doubted))}.")] if doubted else []),
         ("What it costs", words.cost(found)),

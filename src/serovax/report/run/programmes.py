@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from serovax.model.arrays import Floats
 from serovax.plot import projection as plots
 from serovax.plot.threshold import outbreak_figure, risk_figure
 from serovax.report.page import Block, Chart, Heading, Paragraph, Table
@@ -24,9 +25,10 @@ def by_programme(
     return Table(["Programme", *columns], rows, caption)
 
 
-def _bands(result: RunResult) -> str:
-    drawn = len(result.programmes) <= plots.MOST_BANDS
-    return " Bands are 95% intervals." * (drawn and result.programmes[0].yearly.r_low is not None)
+def about_bands(result: RunResult, low: Floats | None) -> str:
+    """For a caption, if a line with these lower limits is drawn with its band."""
+    drawn = low is not None and len(result.programmes) <= plots.MOST_BANDS
+    return " Bands are 95% intervals." * drawn
 
 
 def outbreak(result: RunResult) -> Iterator[Block]:
@@ -39,17 +41,23 @@ def outbreak(result: RunResult) -> Iterator[Block]:
         yield Chart(outbreak_figure(today), caption, alt)
 
 
+def what_each_gives(result: RunResult) -> Iterator[Block]:
+    if len(result.programmes) > 1:
+        rows = [[say.label(each.name), "\n".join(each.description)] for each in result.programmes]
+        yield Table(["Programme", "What it gives"], rows, prose=True)
+
+
 def over_time(result: RunResult) -> Iterator[Block]:
     every = result.programmes
-    if len(every) > 1:
-        rows = [[say.label(each.name), "\n".join(each.description)] for each in every]
-        yield Table(["Programme", "What it gives"], rows, prose=True)
+    yield from what_each_gives(result)
     caption = (
         "R is each year's peak, with terms and seasons averaged out. Where infection persists it "
         "hovers about 1; while it stays below the dotted line, outbreaks die out."
     )
     alt = "Infections and R over the years, with a line for each programme."
-    yield Chart(plots.projection_figure(every), caption + _bands(result), alt)
+    yield Chart(
+        plots.projection_figure(every), caption + about_bands(result, every[0].yearly.r_low), alt
+    )
     columns: dict[str, Column] = {
         "Infections": lambda p: say.stated(p.infections, say.short_count),
         "Long-run R": lambda p: say.stated(p.long_run_r, say.multiple),
@@ -163,7 +171,9 @@ def outcomes(result: RunResult) -> Iterator[Block]:
         return
     dots = any(harm.worse_years for each in every for harm in each.outcomes)
     caption = "A dot marks a year" if dots else "At the best estimates, there is no year"
-    caption += f" that is worse than with no vaccination.{_bands(result)}"
+    caption += (
+        f" that is worse than with no vaccination.{about_bands(result, every[0].yearly.r_low)}"
+    )
     alt = "Each outcome by year, with a line for each programme."
     yield Chart(plots.outcomes_figure(every), caption, alt)
     for index in range(len(every[0].outcomes)):
