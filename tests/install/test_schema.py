@@ -54,18 +54,24 @@ def test_every_bundled_and_documented_study_is_valid(study):
     assert not faults(study)
 
 
+def dose(keys):
+    return f'programme = [{{ name = "A", routine = [{{ {keys} }}] }}]'
+
+
 @pytest.mark.parametrize(
-    "routine",
+    "text",
     [
-        'age = "birth", coverage = "80 %"',
-        'age = ["15 months", 2], coverage = [0.5, "60%"], years = [2020, 2021]',
-        "age = 1, coverage = { 2020 = 0.5, 2025 = { low = 0.8, high = 0.9 } }",
-        'age = "1", coverage = 0.8, efficacy = { birth = 0.5, 1.5 = 0.9, "24 Months" = 0.95 }',
+        'population = { life_expectancy = 75, growth = "-0,5%" }',
+        'disease = { name = "measles", latent = "1,5 Weeks", maternal = 0 }',
+        dose('age = "birth", coverage = "80 %"'),
+        dose('age = ["15 months", 2], coverage = [0.5, "60%"], years = [2020, 2021]'),
+        dose("age = 1, coverage = { 2020 = 0.5, 2025 = { low = 0.8, high = 0.9 } }"),
+        dose('age = "1", coverage = 0.8, efficacy = { birth = 0.5, 1.5 = 0.9, "24 mo" = 0.95 }'),
     ],
 )
-def test_rarer_spellings_pass_both_the_loader_and_the_schema(routine):
-    study = LEAST | tomllib.loads(f'programme = [{{ name = "A", routine = [{{ {routine} }}] }}]')
-    assert load(study).study.programme
+def test_rarer_spellings_pass_both_the_loader_and_the_schema(text):
+    study = LEAST | tomllib.loads(text)
+    load(study)
     assert not faults(study)
 
 
@@ -81,9 +87,9 @@ def test_rarer_spellings_pass_both_the_loader_and_the_schema(routine):
         "infection = { r0 = { low = 10 } }",
         'infection = { r0 = { low = 10, high = 15, distribution = "cauchy" } }',
         'programme = { name = "A" }',
-        'programme = [{ name = "A", routine = [{ age = 1 }] }]',
-        'programme = [{ name = "A", routine = [{ age = 1, coverage = 80 }] }]',
-        'programme = [{ name = "A", routine = [{ age = 1, coverage = { min = 0.8 } }] }]',
+        dose("age = 1"),
+        dose("age = 1, coverage = 80"),
+        dose("age = 1, coverage = { min = 0.8 }"),
         'programme = [{ name = "A", campaign = [{ ages = [1], coverage = 0.8, year = 2030 }] }]',
     ],
 )

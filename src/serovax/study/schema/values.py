@@ -1,7 +1,7 @@
 """What each parser of a study's values accepts, as JSON Schema.
 
 pydantic sees these parsers as opaque functions, so each is described here by its name. One that is
-not named accepts anything: the schema must never refuse a study that serovax runs.
+not named accepts anything. Words such as "type I" are taken only in their usual spelling.
 """
 
 import inspect
@@ -54,8 +54,8 @@ def _steps(value: Schema) -> Schema:
 
 TEXT: Schema = {"type": "string", "minLength": 1}
 NUMBER: Schema = {"type": "number", "minimum": 0}
-_UNIT = {"type": "string", "pattern": r"^\s*[0-9.]+\s*[A-Za-z]+\s*$"}
-_PER_CENT = {"type": "string", "pattern": r"^\s*[0-9.]+\s*%\s*$"}
+_UNIT = {"type": "string", "pattern": r"^\s*[0-9.,]+\s*[A-Za-z]+\s*$"}
+_PER_CENT = {"type": "string", "pattern": r"^\s*-?[0-9.,]+\s*%\s*$"}
 _AGE, _SHARE, _EXACT = named("age"), named("share"), named("exact_share")
 _MONTH = either(_number(1, 12, "integer"), TEXT)
 _QUANTITY = named("quantity")
@@ -87,7 +87,7 @@ _PLAIN: dict[str, Schema] = {
     "_coverage": _SHARE,
     "_coverage_by_year": either(_SHARE, _steps(_SHARE), array(_SHARE)),
     "_due": either(_AGE, array(_AGE, 2, 2)),
-    "_fertility": either(NUMBER, _steps(_number(0, 1))),
+    "_fertility": either(NUMBER, _steps(_EXACT)),
     "_forces": either(_QUANTITY, array(_QUANTITY)),
     "_lasting": either(named("duration"), {"enum": ["lifelong"]}),
     "_life_expectancy": either(NUMBER, _steps(NUMBER)),
@@ -104,7 +104,9 @@ _PLAIN: dict[str, Schema] = {
 }
 _RANGED = {"exact_share": _SHARE, "_stage": named("duration")}
 _BUILT: dict[str, Callable[..., Schema]] = {
-    "number": lambda low, high, **_: _number(low, high),
+    "number": lambda low, high, **_: (
+        either(_number(low, high), _PER_CENT) if high <= 1 else _number(low, high)
+    ),
     "whole": lambda low, high, **_: _number(low, high, "integer"),
     "choice": lambda choices, **_: {"enum": list(choices)},
     "or_range": lambda parse, **_: _RANGED.get(_name(parse)) or _or_range(accepted(parse)),
