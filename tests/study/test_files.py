@@ -8,6 +8,7 @@ import pytest
 from studies import run
 
 import serovax
+from serovax.study.evidence import Files
 from serovax.study.load import load
 
 STUDY = """title = "Rougeole à Genève"
@@ -65,12 +66,22 @@ WRONG = [
     ('"12", "22"', '"11", "12"', "mixing.pattern", "row 2, column 2", "proportionate"),
     ('["12", "22"]', '"A1"', "infection.ages", "[0", "5 classes"),
     ("years = 1", "years = 100000", "projection.years", "100000", "from 1 to 300"),
+    ("0.8", '"80%", efficacy = 0,95', "line 17", "0,95", "decimals with a point"),
+    ("[0.2, 0.1]", "[0,2, 0,1]", "infection.force", "4 forces", "decimals with a point"),
+    ("1_000_000", "250.000", "line 7", "250.000", "250_000"),
+    ("1_000_000", "0x" + "f" * 5000, "line 7", "0xfff", "400 digits"),
+    ("size", "a." * 5000 + "size", "line 7", "a.a.a", "12 levels"),
+    ("title", "```toml\ntitle", "line 1", "```", "backticks"),
+    ("life_expectancy = 75", r'life_table = "data\new.csv"', "life_table", "data", "backslash"),
+    ("life_expectancy = 75", r'life_table = "C:\Users\a.csv"', "line 6", "Users", "use /"),
+    ("life_expectancy = 75", r"life_table = 'C:\a.csv'", "life_table", "a.csv", "another computer"),
+    ('name = "measles"', r'file = "data\new.toml"', "file", "data", "backslash"),
     ("[[programme]]", "[programme]", "programme", "One dose", "[[programme]]"),
     ('"One dose"', '"no vaccination"', "programme[1].name", "no vaccination", "no other"),
 ]
 
 
-@pytest.mark.parametrize(("old", "new", "key", "value", "expected"), WRONG)
+@pytest.mark.parametrize(("old", "new", "key", "value", "expected"), WRONG, ids=lambda x: x[:20])
 def test_a_wrong_study_is_told_where_what_and_why(cli, tmp_path, old, new, key, value, expected):
     path = saved(tmp_path, STUDY.replace(old, new))
     outcome = cli("run", path.name, "--json")
@@ -90,12 +101,31 @@ def test_a_wrong_study_is_told_where_what_and_why(cli, tmp_path, old, new, key, 
         (STUDY.replace("0.8", '"80 %"'), "utf-8"),
         (STUDY.replace('"18 months"', "1.5").replace('"7 days"', '"1 Week"'), "utf-8"),
         (STUDY.replace('"measles"', '" Measles"').replace('"12", "22"', "12, 22"), "utf-8"),
+        (STUDY.replace('"18 months"', '"1,5 years"').replace("0.8", '"80,0%"'), "utf-16-le"),
     ],
-    ids=["BOM", "UTF-16", "Windows", "per cent", "units", "case"],
+    ids=["BOM", "UTF-16", "Windows", "per cent", "units", "case", "decimal commas"],
 )
 def test_other_spellings_are_the_same_study(tmp_path, text, encoding):
     clean = load(saved(tmp_path, STUDY)).study
     assert load(saved(tmp_path, text, encoding)).study == clean
+
+
+def test_a_small_rate_may_be_per_cent(tmp_path):
+    study = load(saved(tmp_path, STUDY.replace("size = 1_000_000", 'growth = "-0.5%"'))).study
+    assert study.population.growth == -0.005
+
+
+def test_a_study_in_another_script_needs_unicode(tmp_path):
+    with pytest.raises(serovax.InputError, match="Save it as UTF-8"):
+        load(saved(tmp_path, STUDY.replace("Rougeole à Genève", "Корь у детей в Казани"), "cp1251"))
+
+
+@pytest.mark.parametrize("written", [r"'data\new.csv'", r'".\\data\\new.csv"'])
+def test_a_windows_path_finds_its_file(tmp_path, written):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "new.csv").write_text("age,mx\n0+,0.02\n")
+    text = STUDY.replace("life_expectancy = 75", f"life_table = {written}")
+    assert Files(load(saved(tmp_path, text))).life_table.life_expectancy == pytest.approx(50)
 
 
 def test_a_user_s_own_disease_is_found_beside_the_study(tmp_path):

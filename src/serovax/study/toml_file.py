@@ -25,7 +25,9 @@ _HINTS = {
     r"\\": _BACKSLASH,
     r"\d\s?%": 'Put a per cent in quotation marks, as "80%", or write 0.8.',
     r"[=\[,]\s*-?\.\d": "TOML needs the leading 0 of a decimal: write 0.5, not .5.",
-    r"\d,\d+;|=\s*-?\d+([, ']\d|\.\d+\.\d)": "Write decimals with a point, and thousands as 1_000_000.",
+    r"\d,\d+;|=\s*-?\d+([, ']\d|\.\d+\.\d)": (
+        "Write decimals with a point, and thousands as 1_000_000."
+    ),
     r"\d\.\d{1,20}\s*=": 'Put a key that has a decimal point in quotation marks, as "0.5".',
     r"=\s*(True|TRUE|False|FALSE|yes|no)\b": "Write true or false, in small letters.",
     r"^\s*\[programme\]": "Start each programme with [[programme]], in double brackets.",
@@ -83,7 +85,8 @@ def parsed(text: str, name: str) -> dict[str, Any]:
     try:
         return plain(tomllib.loads(text))  # type: ignore[no-any-return]
     except RecursionError:
-        raise InputError(name, "brackets nested too deeply", "a study in TOML") from None
+        expected = f"at most {MOST_NESTING} levels"
+        raise InputError(name, "brackets nested too deeply", expected) from None
     except InputError as error:
         raise error.within(name) from None
     except ValueError as error:

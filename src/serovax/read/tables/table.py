@@ -227,7 +227,8 @@ class Table:
         values = self._plain(column)
         rest = np.isnan(values)
         texts, codes = self.take(rest).distinct(column)
-        if self._mark is None or cells.decimal_marks(texts) - {self._mark}:
+        unproven = counts and self._sheet.separator not in (None, ",") and not self._sheet.marks
+        if unproven or self._mark is None or cells.decimal_marks(texts) - {self._mark}:
             rest[:] = True
             texts, codes = self.distinct(column)
         texts = [text.lstrip(prefixes + " ") for text in texts]
@@ -312,10 +313,10 @@ class Table:
         marks = cells.decimal_marks(texts) or self._sheet.marks
         if len(marks) == 1:
             return next(iter(marks))
-        if used == {"."} and separator != ";":
+        if used == {"."} and (separator == "," or (separator != ";" and not counts)):
             return "."
         padded = len(doubtful) == len(texts) and all("000" in text for text in texts)
-        if len(used) == 1 and counts and not padded:
+        if counts and not padded and (used == {","} or (used == {"."} and separator == ";")):
             return "." if used == {","} else ","
         advice = "Its mark may part thousands or decimals. Set the decimal mark, or save the "
         advice += "numbers without thousands separators and with other than three decimals."

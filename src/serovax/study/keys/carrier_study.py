@@ -11,6 +11,7 @@ from serovax.study.keys.carriers import DeclaredKeys, HepatitisKeys, Names, dise
 from serovax.study.keys.fields import Flag, Share, Text
 from serovax.study.keys.programme import Doses, ProgrammeKeys, Standing
 from serovax.study.keys.routes import (
+    ANYONE,
     MOST_CLASSES,
     CarrierInfectionKeys,
     CarrierMixingKeys,
@@ -92,6 +93,11 @@ class CarrierStudy(Study):
     def groups(self) -> list[GroupKeys]:
         """Those that make up the population."""
         return [group for group in self.partnerships if not group.mothers_only]
+
+    @property
+    def strata(self) -> int:
+        sexes = 1 + any(group.between != ANYONE for group in self.groups)
+        return sexes * sum(len(group.classes) for group in self.groups) or super().strata
 
     def _unusable(self) -> Iterator[tuple[str, object, str]]:
         """Keys that this kind of study cannot honour: each one's place, its value, and advice."""

@@ -23,6 +23,7 @@ from serovax.study.keys.mixing import MixingKeys
 from serovax.study.keys.optimise import OptimiseKeys
 from serovax.study.keys.population import PopulationKeys
 from serovax.study.keys.programme import AudienceKey, Doses, ProgrammeKeys
+from serovax.study.keys.size import check_size
 from serovax.study.keys.vaccine import VaccineKeys, WaningKeys
 
 __all__ = [
@@ -102,6 +103,16 @@ class Study(Section):
         """The disease's own, replaced by any of the study's that have the same name."""
         both = [*self.disease.outcome, *self.outcome]
         return list({outcome.name.casefold(): outcome for outcome in both}.values())
+
+    @property
+    def strata(self) -> int:
+        """How many kinds of people it declares, apart from their ages."""
+        return len(self.population.groups) or 1
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        check_size(self)
+        return self
 
     @model_validator(mode="after")
     def _countries_where_needed(self) -> Self:
