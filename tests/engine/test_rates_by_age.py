@@ -19,7 +19,7 @@ RISK, RECOVERY = ByAge((0.0, 7.3), (1.0, 0.4)), ByAge((0.0, 12.0), (0.2, 1.5))
 DISEASE = Disease(
     "carried",
     (
-        Compartment("susceptible", dosed="immune"),
+        Compartment("susceptible", dosed=(("immune", 1.0),)),
         Compartment("carrier", infected=True, infectiousness=1.0),
         Compartment("immune"),
     ),

@@ -13,24 +13,15 @@ from serovax.solve.kernel.cell_loops import INFECTIOUS
 from serovax.solve.kernel.code import code_for
 from serovax.solve.kernel.cohorts import Cohorts
 from serovax.solve.kernel.flows import Flows
-from serovax.solve.kernel.lanes import LANES, padded
+from serovax.solve.kernel.lanes import LANES, aligned, padded
 from serovax.solve.kernel.propagator import Cells, Contact, Work
 
-ALIGNMENT = 8
-"""Numbers in a cache line. A block that straddles two lines takes twice as long to move."""
-
-
-def zeros(*shape: int) -> Floats:
-    """Zeros that start on a cache line."""
-    size = math.prod(shape)
-    room = np.zeros(size + ALIGNMENT)
-    start = -(room.ctypes.data // room.itemsize) % ALIGNMENT
-    return room[start : start + size].reshape(shape)
+FADED = 1e-20
 
 
 def widened(values: Floats, width: int) -> Floats:
     """With zeros added to the last axis."""
-    found = zeros(*values.shape[:-1], width)
+    found = aligned(*values.shape[:-1], width)
     found[..., : values.shape[-1]] = values
     return found
 
@@ -47,7 +38,7 @@ def places(grid: Grid) -> int:
 
 
 def by_place(grid: Grid, values: Floats, head: int = 0) -> Floats:
-    found = zeros(*values.shape[:-1], places(grid))
+    found = aligned(*values.shape[:-1], places(grid))
     found[..., head : head + grid.slots] = values
     return found
 
@@ -69,13 +60,15 @@ def cells_for(
     links = by_force | fixed.any(axis=(0, 3, 4))
     rates = np.concatenate([np.argwhere(by_force), np.argwhere(links & ~by_force)])
     entries = np.argwhere(_reaches(links))
+    fading, faded = _fading(grid, links)
     flows = Flows(
         compartments=size,
         counters=len(setting.disease.counters),
-        rates=tuple(map(tuple, rates.tolist())),
+        rates=tuple((row, source) for row, source in rates.tolist()),
         driven=int(by_force.sum()),
-        entries=tuple(map(tuple, entries.tolist())),
+        entries=tuple((row, column) for row, column in entries.tolist()),
         infectious=tuple(tuple(np.flatnonzero(row).tolist()) for row in _infectivity(grid)),
+        fading=fading,
         strata=strata,
         ages=fixed.shape[-1],
     )
@@ -86,7 +79,24 @@ def cells_for(
         driven=by_cell(driven[:, by_force]),
         identity=widened(np.tile(entries[:, :1] == entries[:, 1:], flows.width), flows.width),
         fastest=float(-fixed[:, range(size), range(size)].min()),
+        faded=faded,
     )
+
+
+def _fading(grid: Grid, links: Flags) -> tuple[tuple[int, ...], int]:
+    """Compartments, such as maternal protection, that nobody enters after birth; and the slot by
+    which all of them hold less than a rounding error.
+    """
+    disease = grid.setting.disease
+    dosed = {name for each in disease.compartments for name, _ in each.dosed}
+    rates = disease.generator(grid.ages[:-1], grid.ages[1:], False).diagonal(axis1=1, axis2=2)
+    gone = rates.cumsum(axis=0) / grid.per_year < math.log(FADED)
+    slots = {
+        k: int(gone[:, k].argmax()) + 2
+        for k, each in enumerate(disease.compartments)
+        if each.maternal and each.name not in dosed and links[k].sum() == 1 and gone[-1, k]
+    }
+    return tuple(slots), max(slots.values(), default=0)
 
 
 def _infectivity(grid: Grid) -> Floats:
@@ -135,12 +145,12 @@ def work_for(flows: Flows) -> Work:
     routes, rows = len(flows.infectious), flows.compartments + flows.counters
     partners = (routes - 1) * flows.strata
     return Work(
-        sums=zeros(flows.compartments, flows.width),
-        stages=zeros(4, len(flows.entries), flows.width),
+        sums=aligned(flows.compartments, flows.width),
+        stages=aligned(4, len(flows.entries), flows.width),
         totals=np.zeros(rows + len(delivery.COUNTERS)),
-        matrix=zeros(flows.ages + partners, flows.width),
+        matrix=aligned(flows.ages + partners, flows.width),
         loads=np.zeros(partners),
-        by_cell=zeros(INFECTIOUS + routes, flows.width),
+        by_cell=aligned(INFECTIOUS + routes, flows.width),
     )
 
 
@@ -150,7 +160,9 @@ def cohorts_for(grid: Grid, state: Floats, newborn: Floats, last_age: Floats, he
     shares = newborn[:, None] * (np.arange(grid.slots) < reach[:, None] - 1)
     shares[0] = 1 - shares[1:].sum(axis=0)
     split = by_place(grid, state[:, None] * shares[:, None], head)
-    return Cohorts(split, by_place(grid, grid.sizes, head), grid.shares, reach, zeros(places(grid)))
+    return Cohorts(
+        split, by_place(grid, grid.sizes, head), grid.shares, reach, aligned(places(grid))
+    )
 
 
 @lru_cache(maxsize=16)

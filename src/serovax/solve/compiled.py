@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.types import unliteral
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -35,16 +36,18 @@ def compiled(function: Function) -> Function:
         numba.config.CACHE_DIR = theirs
 
 
-def routine(function: Function) -> Function:
+def routine(function: Function, inline: bool = False) -> Function:
     """Compile a function that only compiled code calls."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    found = numba.njit(no_cpython_wrapper=True, forceinline=inline, **_OPTIONS)(function)
+    # Numba would compile it again for each constant that it is called with, such as a first 0.
+    template = found.get_call_template
+    found.get_call_template = lambda given, named: template(tuple(map(unliteral, given)), named)
+    return cast(Function, found)
 
 
 def inner(function: Function) -> Function:
-    """The same, for one that is small enough to copy into each caller."""
-    return cast(
-        Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
-    )
+    """The same, for one that is to be copied into each caller."""
+    return routine(function, inline=True)
 
 
 @contextmanager

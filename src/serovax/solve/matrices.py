@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from serovax.model.arrays import Floats
+from serovax.model.arrays import Floats, Ints
 from serovax.solve.kernel import passage, spectral
+from serovax.solve.kernel.lanes import LANES, aligned, padded
 
 
 def exponentials(rates: Floats, widths: Floats) -> Floats:
@@ -12,7 +13,7 @@ def exponentials(rates: Floats, widths: Floats) -> Floats:
     flat = _stacked(rates)
     out = np.empty((3, *flat.shape))
     each = np.repeat(widths, len(flat) // len(widths))
-    passage.exponentials(flat, each, out, np.empty((2, size, size)))
+    passage.exponentials(flat, each, out, aligned(7, size, size, LANES))
     return out.reshape(3, *rates.shape)
 
 
@@ -39,6 +40,17 @@ def radii(matrices: Floats) -> Floats:
     """The spectral radius of each matrix, which the last two axes hold."""
     out = np.empty(matrices.shape[:-2])
     spectral.radius_of_each(_stacked(matrices), *_room(matrices), out.reshape(-1))
+    return out
+
+
+def radii_in_time(matrices: Floats, which: Ints, pairs: Ints, values: Floats) -> Floats:
+    """At each time, the radius of `matrices[which[time]]` x a matrix that has `values[time, pair]`
+    at `pairs[pair]`.
+    """
+    out, size = np.empty(len(values)), matrices.shape[-1]
+    columns, room = aligned(len(matrices), size, padded(size)), aligned(3, padded(size))
+    columns[..., :size] = matrices.mT
+    spectral.radii(columns, which, pairs, values, room, np.empty((3, size, size)), out)
     return out
 
 

@@ -16,7 +16,7 @@ from serovax.solve import cells
 from serovax.solve.grid import Grid, grid_for
 from serovax.solve.kernel import project as kernel
 from serovax.solve.kernel.dosing import spare_for_dosing
-from serovax.solve.kernel.lanes import LANES
+from serovax.solve.kernel.lanes import LANES, aligned
 from serovax.solve.reproduction import exposure_for
 from serovax.solve.timetable import Plan, plan_for
 from serovax.units import DAYS_PER_YEAR
@@ -69,7 +69,9 @@ class Run:
     @cached_property
     def infections(self) -> Floats:
         """[year, stratum, year of age]."""
-        return self.grid.by_year_of_age(self.by_slot(INFECTIONS))
+        found = self.grid.by_year_of_age(self._counted[:, :, 0])
+        found[..., 0] += np.outer(self.perinatal_infections, self.grid.shares)
+        return found
 
     @property
     def perinatal_infections(self) -> Floats:
@@ -185,7 +187,7 @@ def project(
     if tape is not None:
         replays = tape.forces is not None
         if tape.forces is None:
-            tape.forces = cells.zeros(2 * years * grid.per_year, rates.fixed.shape[-1])
+            tape.forces = aligned(2 * years * grid.per_year, rates.fixed.shape[-1])
         contact = contact._replace(tape=tape.forces, replays=replays)
     head = grid.per_year
     cohorts = cells.cohorts_for(grid, state, plan.schedule.newborn, plan.schedule.last_age, head)
@@ -203,7 +205,7 @@ def project(
         plan.schedule.newborn,
     )
     record = kernel.Record(
-        counted=cells.zeros(years, strata, flows.counters, width),
+        counted=aligned(years, strata, flows.counters, width),
         ages=grid.year_bounds,
         census=np.zeros((years + 1, compartments, strata * (len(grid.year_bounds) - 1))),
         monthly=np.zeros((3, 12 * years)),
@@ -214,7 +216,7 @@ def project(
         round_doses=np.zeros((len(plan.supply), DOSES)),
     )
     visits, work = plan.schedule.visits, cells.work_for(flows)
-    room = kernel.Room(cells.zeros(strata, len(flows.at_risk), width), spare_for_dosing(visits))
+    room = kernel.Room(aligned(strata, len(flows.at_risk), width), spare_for_dosing(visits))
     kernel.project(
         rates,
         contact,

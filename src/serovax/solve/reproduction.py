@@ -10,8 +10,7 @@ from serovax.solve.cells import cells_for, places, widened
 from serovax.solve.grid import Grid
 from serovax.solve.kernel.lanes import padded
 from serovax.solve.kernel.project import Bands
-from serovax.solve.kernel.spectral import radii
-from serovax.solve.matrices import exponentials, time_ahead
+from serovax.solve.matrices import exponentials, radii_in_time, time_ahead
 
 NEGLIGIBLE_SHARE = 1e-9
 """Of the most that an infection at any age adds to a mode: slots that add less are left out."""
@@ -33,11 +32,9 @@ class Exposure:
 
     def radii(self, matrices: Floats, which: Ints, values: Floats) -> Floats:
         """R at each time, from the kernel's `values[time]` and `matrices[which[time]]`."""
-        out, spare = np.empty(len(values)), np.empty((4, *matrices.shape[1:]))
         if self.fixed.size:
             values = np.hstack([values, np.tile(self.fixed, (len(values), 1))])
-        radii(matrices, which, self.pairs, values, spare, out)
-        return out
+        return radii_in_time(matrices, which, self.pairs, values)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,8 @@ from serovax.model.programme import Programme
 from serovax.model.transmission import Setting, Transmission
 from serovax.solve import cells
 from serovax.solve.fixed_point import fixed_point
-from serovax.solve.grid import grid_for
-from serovax.solve.kernel.cohorts import carry, chain, sum_cells, weigh_mothers
-from serovax.solve.kernel.propagator import advance, retally
+from serovax.solve.grid import Grid, grid_for
+from serovax.solve.kernel.repeating import Cycle, repeat
 from serovax.solve.matrices import exponentials
 from serovax.solve.projection import Calendar, project
 
@@ -25,67 +24,14 @@ GENERATIONS = 8
 """Of mothers and children, before the search starts."""
 
 
-class _Repeating:
-    """The state that one step, taken with given propagators, turns into itself."""
-
-    def __init__(self, transmission: Transmission, calendar: Calendar) -> None:
-        self.setting = setting = transmission.setting
-        self.grid = grid = grid_for(setting, calendar.per_year, None)
-        self.size = size = len(setting.disease.compartments)
-        partners = [block[None] for block in setting.other_routes[: len(setting.partnerships)]]
-        layers, clock = transmission.matrix[None, None], np.zeros((1, 0))
-        self.flows, self.cells = cells.cells_for(grid)
-        self.contact = cells.contact_for(grid, layers, clock, partners, calendar.imports)
-        self.work = cells.work_for(self.flows)
-        empty = np.zeros((len(grid.shares), size, grid.slots))
-        self.cohorts = cells.cohorts_for(grid, empty, np.ones(1), np.array([np.inf]), 0)
-        self.births = delivery.births(setting.disease, ())[:size]
-        self.mothers = setting.usual_mothers.copy()
-
-    def fill(self, steps: Floats) -> Floats:
-        """Fill the state from `steps[stratum, age range]`. Gives its cell sums and mothers."""
-        pool, stay = self.grid.slots - 1, self.grid.survival[-1] / self.grid.growth
-        state, newborn = self.cohorts.state, self.births @ self.mothers
-        state[:, 0, :, 0] = newborn / newborn.sum()
-        chain(steps, self.cells.bounds[0], state)
-        entering = (1 - stay) * state[:, 0, :, pool, None]
-        state[:, 0, :, pool] = np.linalg.solve(np.eye(self.size) - stay * steps[:, -1], entering)[
-            ..., 0
-        ]
-        if self.setting.own_mothers:
-            weigh_mothers(
-                self.cells, self.cohorts, 0, *cells.fertility_for(self.grid), self.mothers
-            )
-            self.mothers /= self.mothers.sum()
-        sum_cells(
-            self.cells, self.contact, 0, self.cohorts, 0, float(self.grid.sizes.sum()), self.work
-        )
-        return np.concatenate([self.work.sums.ravel(), self.mothers])
-
-    def exact(self, force: Floats, imports: float) -> Floats:
-        """[stratum, age range]: propagators for one step, under a constant force in each mode."""
-        start, end = (ages[0] for ages in self.grid.cell_ages)
-        fixed, driven = delivery.rates(self.setting.disease, len(self.grid.shares), (), start, end)
-        takes = self.setting.modes(start, end)[0]
-        by_cell = takes[..., : len(force)] @ force + imports
-        rates = (fixed + by_cell[..., None, None] * driven)[:, :, : self.size].swapaxes(0, 1)
-        return np.asarray(exponentials(rates, np.array([1 / self.grid.per_year]))[0])
-
-    def advance(self, half_steps: int) -> None:
-        retally(self.cells, self.contact, 0, self.work)
-        for _ in range(half_steps):
-            advance(self.cells, self.contact, 0, 0.0, 0.5 / self.grid.per_year, self.work)
-
-    def integrated(self) -> Floats:
-        """[stratum, age range]: the kernel's propagators, as whole matrices."""
-        strata, ages, (rows, columns) = (
-            self.flows.strata,
-            self.flows.ages,
-            np.array(self.flows.entries).T,
-        )
-        steps, kept = np.zeros((strata * ages, self.size, self.size)), rows < self.size
-        steps[:, rows[kept], columns[kept]] = self.work.stages[0, kept, : len(steps)].T
-        return steps.reshape(strata, ages, self.size, self.size)
+def _exact_steps(grid: Grid, force: Floats, imports: float) -> Floats:
+    """[cell]: propagators for one step, under a constant force in each mode."""
+    setting, (start, end) = grid.setting, (ages[0] for ages in grid.cell_ages)
+    size = len(setting.disease.compartments)
+    fixed, driven = delivery.rates(setting.disease, len(grid.shares), (), start, end)
+    by_cell = setting.modes(start, end)[0][..., : len(force)] @ force + imports
+    rates = (fixed + by_cell[..., None, None] * driven)[:, :, :size].swapaxes(0, 1)
+    return exponentials(rates, np.array([1 / grid.per_year]))[:1].reshape(-1, size, size)
 
 
 def equilibrium(
@@ -96,28 +42,49 @@ def equilibrium(
     `force` is the steady state's. Starting from that state itself would set off a small cycle, as
     the two differ by the scheme's error.
     """
-    repeating = _Repeating(transmission, calendar)
-    work, first = repeating.work, repeating.exact(force, calendar.imports)
-    for _ in range(GENERATIONS if transmission.setting.own_mothers else 1):
-        sums = repeating.fill(first)
+    setting, size = transmission.setting, len(transmission.setting.disease.compartments)
+    grid = grid_for(setting, calendar.per_year, None)
+    flows, rates = cells.cells_for(grid)
+    partners = [block[None] for block in setting.other_routes[: len(setting.partnerships)]]
+    layers, clock = transmission.matrix[None, None], np.zeros((1, 0))
+    contact = cells.contact_for(grid, layers, clock, partners, calendar.imports)
+    empty = np.zeros((flows.strata, size, grid.slots))
+    cohorts = cells.cohorts_for(grid, empty, np.ones(1), np.array([np.inf]), 0)
+    work, first = cells.work_for(flows), _exact_steps(grid, force, calendar.imports)
+    cycle = Cycle(
+        0.5 / grid.per_year,
+        float(grid.sizes.sum()),
+        grid.survival[-1] / grid.growth,
+        delivery.births(setting.disease, ())[:size],
+        setting.usual_mothers.copy(),
+        *cells.fertility_for(grid),
+        np.array([link for link in flows.entries if link[0] < size]),
+        np.empty(first.shape),
+    )
+    counted = np.zeros((flows.strata, flows.counters, cohorts.sizes.size))
+
+    def run(half_steps: int) -> Floats:
+        repeat(rates, contact, cohorts, work, cycle, half_steps, counted)
+        cycle.mothers[:] /= cycle.mothers.sum()
+        return np.concatenate([work.sums.ravel(), cycle.mothers])
+
+    for _ in range(GENERATIONS if setting.own_mothers else 1):
+        cycle.steps[:] = first
+        sums = run(0)
     scale = np.maximum(sums, SMALLEST_SUM)
     # With many generations in a step, a small error in the susceptible makes the search overshoot.
-    generations = repeating.cells.fastest / calendar.per_year
+    generations = rates.fastest / calendar.per_year
     damping = 1.0 if generations < MANY_GENERATIONS else 0.3 / generations
 
     def step(scaled: Floats) -> Floats:
-        sums, repeating.mothers[:] = np.split((scaled * scale).clip(0), [work.sums.size])
-        work.sums[:] = sums.reshape(work.sums.shape)
-        repeating.advance(2)
-        return scaled + damping * (repeating.fill(repeating.integrated()) / scale - scaled)
+        shares = np.maximum(scaled * scale, 0.0)
+        work.sums.flat[:], cycle.mothers[:] = shares[:-size], shares[-size:]
+        return scaled + damping * (run(2) / scale - scaled)
 
     solved, converged = fixed_point(step, sums / scale, TOLERANCE * damping, longest_jump=0.2)
     step(solved)
-    repeating.advance(1)
-    cohorts = repeating.cohorts
-    counted = np.zeros((len(cohorts.shares), repeating.flows.counters, cohorts.sizes.size))
-    carry(repeating.cells, 0, cohorts, 0, work, counted)
-    return cohorts.state[:, 0, :, : repeating.grid.slots], converged
+    run(1)
+    return cohorts.state[:, 0, :, : grid.slots], converged
 
 
 def burnt_in(transmission: Transmission, calendar: Calendar, state: Floats, years: int) -> Floats:

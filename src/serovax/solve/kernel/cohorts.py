@@ -8,7 +8,7 @@ at place `head + k`, so everyone ages when `head` falls by one. Each 1 January m
 from typing import NamedTuple
 
 from serovax.model.arrays import Floats, Ints
-from serovax.solve.compiled import compiled, inner, routine
+from serovax.solve.compiled import inner, routine
 from serovax.solve.kernel.lanes import LANES, above, call, every, load, store
 from serovax.solve.kernel.propagator import Cells, Contact, Work, tally
 
@@ -30,28 +30,37 @@ class Cohorts(NamedTuple):
 
 @inner
 def _run(
-    cohorts: Cohorts, stratum: int, history: int, sizes: Floats, head: int, bounds: Ints
-) -> tuple[Floats, int, Floats, int, Ints, int, int]:
+    cells: Cells,
+    cohorts: Cohorts,
+    stratum: int,
+    history: int,
+    sizes: Floats,
+    head: int,
+    bounds: Ints,
+) -> tuple[Floats, int, Floats, int, Ints, int, int, int]:
     """The arguments that begin a call to `carry`, `look` or `gather` of `Flows`."""
     ranges, reach = bounds.size - 1, cohorts.reach[history]
     while ranges and bounds[ranges - 1] >= reach:
         ranges -= 1
-    return cohorts.state[stratum, history], sizes.size, sizes, head, bounds, reach, ranges
+    young = 0
+    while young < ranges and bounds[young] < cells.faded:
+        young += 1
+    return cohorts.state[stratum, history], sizes.size, sizes, head, bounds, reach, young, ranges
 
 
 @inner
 def sum_ranges(
     cells: Cells, cohorts: Cohorts, head: int, bounds: Ints, scale: float, out: Floats
 ) -> None:
-    """`out[compartment, stratum x range]` gains the people in each range of slots, times `scale`."""
+    """`out[compartment, stratum x range]` gains the people in each range, times `scale`."""
     for stratum in range(cohorts.shares.size):
         first = out[0, stratum * (bounds.size - 1) :]
         for history in range(cohorts.reach.size):
-            run = _run(cohorts, stratum, history, cohorts.sizes, head, bounds)
+            run = _run(cells, cohorts, stratum, history, cohorts.sizes, head, bounds)
             call(cells.code.gather, (*run, scale * cohorts.shares[stratum], first, out.shape[1]))
 
 
-@compiled
+@inner
 def sum_cells(
     cells: Cells,
     contact: Contact,
@@ -77,11 +86,11 @@ def look(cells: Cells, table: int, cohorts: Cohorts, head: int, work: Work, out:
     for stratum in range(cohorts.shares.size):
         entries = work.stages[0, 0, stratum * (bounds.size - 1) :]
         for history in range(cohorts.reach.size):
-            run = _run(cohorts, stratum, history, cohorts.sizes, head, bounds)
+            run = _run(cells, cohorts, stratum, history, cohorts.sizes, head, bounds)
             call(cells.code.look, (*run, entries, 1.0 * (history > 0), out[stratum]))
 
 
-@compiled
+@inner
 def carry(
     cells: Cells, table: int, cohorts: Cohorts, head: int, work: Work, counted: Floats
 ) -> None:
@@ -94,7 +103,7 @@ def carry(
         entries = work.stages[0, 0, stratum * (bounds.size - 1) :]
         counts = (cohorts.shares[stratum], counted[stratum])
         for history in range(cohorts.reach.size):
-            run = _run(cohorts, stratum, history, cohorts.sizes, head, bounds)
+            run = _run(cells, cohorts, stratum, history, cohorts.sizes, head, bounds)
             call(cells.code.carry, (*run, entries, *counts))
 
 
@@ -118,7 +127,7 @@ def _move(values: Floats, head: int, to: int, slots: int) -> None:
         store(values, to + slot, above(load(values, head + slot), NEGLIGIBLE))
 
 
-@compiled
+@inner
 def weigh_mothers(
     cells: Cells, cohorts: Cohorts, head: int, fertility: Floats, fertile: Ints, mothers: Floats
 ) -> None:
@@ -133,20 +142,5 @@ def weigh_mothers(
             births = load(fertility[stratum], slot) * load(cohorts.sizes, head + slot)
             store(cohorts.spare, head + slot, births)
         for history in range(cohorts.reach.size):
-            run = _run(cohorts, stratum, history, cohorts.spare, head, fertile[stratum])
+            run = _run(cells, cohorts, stratum, history, cohorts.spare, head, fertile[stratum])
             call(cells.code.gather, (*run, 1.0, mothers, 1))
-
-
-@compiled
-def chain(steps: Floats, bounds: Ints, state: Floats) -> None:
-    """Fill each slot from the one before, by `steps[stratum, age range]`: a state that repeats."""
-    for stratum in range(state.shape[0]):
-        people = state[stratum, 0]
-        for age in range(bounds.size - 1):
-            step = steps[stratum, age]
-            for slot in range(bounds[age], bounds[age + 1]):
-                for k in range(people.shape[0]):
-                    share = 0.0
-                    for source in range(people.shape[0]):
-                        share += step[k, source] * people[source, slot]
-                    people[k, slot + 1] = share if share > NEGLIGIBLE else 0.0

@@ -7,8 +7,7 @@ import numpy as np
 
 from serovax.model.arrays import Flags, Floats, Ints
 from serovax.model.delivery import ALREADY_IMMUNE, GIVEN, PROTECTED
-from serovax.solve.compiled import compiled, inner
-from serovax.solve.kernel.vectors import fill
+from serovax.solve.compiled import inner
 
 IN_ORDER, PRO_RATA, CORRELATED = range(3)
 """Coverage is a share of the cohort, served by rank; a share of each rank; or split between two."""
@@ -50,17 +49,19 @@ def spare_for_dosing(visits: Visits) -> Floats:
 def _chances(visits: Visits, visit: int, coverage: float, weight: float, spare: Floats) -> None:
     """For each rank, the chance that someone who is waiting for the dose has it now."""
     ranked, waiting, chance, cohort = spare[0], spare[1], spare[2], spare[3:]
-    fill(ranked, 0.0)
-    fill(waiting, 0.0)
-    everyone = 0.0
+    everyone, ranks = 0.0, 0
+    ranked[0] = ranked[1] = 0.0
     for history in range(cohort.shape[0]):
-        rank = visits.rank[visit, history]
+        rank, people = visits.rank[visit, history], 0.0
+        while ranks <= rank:
+            ranked[ranks] = waiting[ranks] = 0.0
+            ranks += 1
         for compartment in range(visits.immune.size):
-            people = cohort[history, compartment]
-            everyone += people
-            if rank >= 0:
-                ranked[rank] += people
-                waiting[rank] += people * visits.waiting[visit, history]
+            people += cohort[history, compartment]
+        everyone += people
+        if rank >= 0:
+            ranked[rank] += people
+            waiting[rank] += people * visits.waiting[visit, history]
     left, first = coverage * everyone, math.inf
     reachable = ranked[0] + ranked[1]
     if visits.rule[visit] == CORRELATED and reachable > 0:
@@ -68,7 +69,7 @@ def _chances(visits: Visits, visit: int, coverage: float, weight: float, spare: 
         both = p * q + visits.correlation[visit] * math.sqrt(p * (1 - p) * q * (1 - q))
         first = reachable * max(both, p + q - 1, 0.0)
     short = 0.0
-    for rank in range(ranked.size):
+    for rank in range(ranks):
         if visits.rule[visit] == PRO_RATA:
             reached = coverage * ranked[rank]
         else:
@@ -76,13 +77,13 @@ def _chances(visits: Visits, visit: int, coverage: float, weight: float, spare: 
             left -= reached
             short += max(weight * reached - waiting[rank], 0.0)
         chance[rank] = min(weight * reached, waiting[rank])
-    for rank in range(ranked.size):  # people can change rank between a late dose's visits
+    for rank in range(ranks):  # people can change rank between a late dose's visits
         extra = min(short, waiting[rank] - chance[rank])
         short -= extra
         chance[rank] = (chance[rank] + extra) / waiting[rank] if waiting[rank] > 0 else 0.0
 
 
-@compiled
+@inner
 def give(
     visits: Visits,
     visit: int,
@@ -99,28 +100,40 @@ def give(
     """
     coverage, weight, efficacy = offer
     histories, compartments = state.shape[1], state.shape[2]
-    chance, before = spare[2], spare[3:]
+    chance, before, moves = spare[2], spare[3:], False
+    for history in range(histories):
+        moves |= visits.passed[visit, history] != history
     for stratum in range(state.shape[0]):
+        offered = weight * visits.strata[visit, stratum]
+        if not (moves or offered * coverage):
+            continue
         for history in range(histories):
             for k in range(compartments):
                 before[history, k] = state[stratum, history, k, slot]
                 state[stratum, history, k, slot] = 0.0
-        offered = weight * visits.strata[visit, stratum]
         _chances(visits, visit, coverage, offered, spare)
-        size = people * visits.shares[stratum] * visits.doses[visit]
+        injected, protected, immune = 0.0, 0.0, 0.0
         for history in range(histories):
-            rank, dosed = visits.rank[visit, history], visits.dosed[visit, history]
+            rank, cohort = visits.rank[visit, history], state[stratum]
+            dosed, passed = (
+                cohort[visits.dosed[visit, history]],
+                cohort[visits.passed[visit, history]],
+            )
             reach = chance[rank] if rank >= 0 and visits.waiting[visit, history] else 0.0
             for k in range(compartments):
                 given, taken = reach * before[history, k], 0.0
-                state[stratum, visits.passed[visit, history], k, slot] += before[history, k] - given
+                passed[k, slot] += before[history, k] - given
                 if given == 0.0:
                     continue
-                for target in range(compartments):
+                for target in range(0 if visits.immune[k] else compartments):
                     moved = given * efficacy * visits.response[visit, target, k]
-                    state[stratum, dosed, target, slot] += moved
+                    dosed[target, slot] += moved
                     taken += moved
-                state[stratum, dosed, k, slot] += max(given - taken, 0.0)
-                counts[GIVEN] += size * given * visits.alive[k]
-                counts[PROTECTED] += size * taken
-                counts[ALREADY_IMMUNE] += size * given * visits.immune[k]
+                dosed[k, slot] += max(given - taken, 0.0)
+                injected += given * visits.alive[k]
+                protected += taken
+                immune += given * visits.immune[k]
+        size = people * visits.shares[stratum] * visits.doses[visit]
+        counts[GIVEN] += size * injected
+        counts[PROTECTED] += size * protected
+        counts[ALREADY_IMMUNE] += size * immune

@@ -24,6 +24,8 @@ class Flows:
     entries: tuple[Link, ...]
     infectious: tuple[tuple[int, ...], ...]
     """[route]: the compartments that infect by it."""
+    fading: tuple[int, ...]
+    """Compartments that only the newborn enter, and that are empty from some age."""
     strata: int
     ages: int
 

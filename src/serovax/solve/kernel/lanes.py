@@ -5,14 +5,18 @@ remainders. Written with `load` and `store` they have neither. An array that the
 contiguous, and long enough for a whole last block: see `padded`.
 """
 
+import math
 import operator
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import ConcreteTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
+
+from serovax.model.arrays import Floats
 
 LANES = 8
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -22,6 +26,14 @@ FLAGS = ("contract", "reassoc")
 
 def padded(count: int) -> int:
     return -(-count // LANES) * LANES
+
+
+def aligned(*shape: int) -> Floats:
+    """Zeros that start on a cache line. A block that straddles two takes twice as long to move."""
+    size = math.prod(shape)
+    room = np.zeros(size + LANES)
+    start = -(room.__array_interface__["data"][0] // room.itemsize) % LANES
+    return room[start : start + size].reshape(shape)
 
 
 class _Lanes(types.Type):  # type: ignore[misc]

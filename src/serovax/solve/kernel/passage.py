@@ -4,9 +4,10 @@ import math
 from typing import NamedTuple
 
 from serovax.model.arrays import Floats, Ints
-from serovax.solve.compiled import compiled
+from serovax.solve.compiled import compiled, routine
 from serovax.solve.kernel.dosing import Visits, give
-from serovax.solve.kernel.vectors import add_scaled, copy, fill, multiply
+from serovax.solve.kernel.lanes import LANES, every, load, store
+from serovax.solve.kernel.vectors import add_scaled, fill, multiply
 
 TAYLOR_TERMS = 13
 SCALED_NORM = 0.4
@@ -21,44 +22,73 @@ class Offers(NamedTuple):
     efficacy: Floats
 
 
+@routine
+def _multiply(out: Floats, left: Floats, right: Floats) -> None:
+    """The product of the matrices [row, column, lane] in each lane."""
+    size = out.shape[0]
+    for i in range(size):
+        for j in range(size):
+            found = every(0.0)
+            for k in range(size):
+                found += load(left[i, k], 0) * load(right[k, j], 0)
+            store(out[i, j], 0, found)
+
+
 @compiled
 def exponentials(rates: Floats, widths: Floats, out: Floats, spare: Floats) -> None:
     """For each matrix Q and width w: exp(Q w), and the integrals to w of exp(Q s) and s exp(Q s).
 
     They fill `out[0]`, `out[1]` and `out[2]`. Scaling and squaring adds only non-negative terms, so
     tiny entries stay accurate. SciPy's `expm` does not promise that, and costs too much per call.
+    The matrices go a block at a time, one in each lane; `spare` holds seven such blocks.
     """
     size = rates.shape[1]
-    term, product = spare[0], spare[1]
-    for n in range(widths.size):
-        end, time, moment = out[0, n], out[1, n], out[2, n]
-        norm = 0.0
-        for i in range(size):
-            norm = max(norm, 2 * abs(rates[n, i, i]) * widths[n])
-            for matrix in (term, end, time, moment):
-                fill(matrix[i], 0.0)
-            term[i, i] = 1.0
-        squarings = math.ceil(math.log2(norm / SCALED_NORM)) if norm > SCALED_NORM else 0
-        step = widths[n] / 2.0**squarings
+    end, time, moment, term, product, rate = (
+        spare[0],
+        spare[1],
+        spare[2],
+        spare[3],
+        spare[4],
+        spare[5],
+    )
+    steps, squarings = spare[6, 0, 0], spare[6, 0, 1]
+    for first in range(0, widths.size, LANES):
+        most = 0
+        for lane in range(LANES):
+            n, norm = min(first + lane, widths.size - 1), 0.0
+            for i in range(size):
+                norm = max(norm, 2 * abs(rates[n, i, i]) * widths[n])
+                for j in range(size):
+                    rate[i, j, lane], term[i, j, lane] = rates[n, i, j], i == j
+                    end[i, j, lane] = time[i, j, lane] = moment[i, j, lane] = 0.0
+            count = math.ceil(math.log2(norm / SCALED_NORM)) if norm > SCALED_NORM else 0
+            steps[lane], squarings[lane], most = widths[n] / 2.0**count, count, max(most, count)
+        step = load(steps, 0)
         for order in range(TAYLOR_TERMS):
-            multiply(product, rates[n], term)
-            for i in range(size):
-                for j in range(size):
-                    end[i, j] += term[i, j]
-                    time[i, j] += term[i, j] * (step / (order + 1))
-                    moment[i, j] += term[i, j] * (step * step / (order + 2))
-                    term[i, j] = product[i, j] * (step / (order + 1))
-        for _ in range(squarings):
-            multiply(term, end, moment)
-            multiply(product, end, time)
-            for i in range(size):
-                for j in range(size):
-                    moment[i, j] += term[i, j] + step * product[i, j]
-                    time[i, j] += product[i, j]
-            multiply(product, end, end)
-            for i in range(size):
-                copy(end[i], product[i])
-            step *= 2
+            _multiply(product, rate, term)
+            once, twice = step * every(1 / (order + 1)), step * step * every(1 / (order + 2))
+            for at in range(0, term.size, LANES):
+                store(end, at, load(end, at) + load(term, at))
+                store(time, at, load(time, at) + load(term, at) * once)
+                store(moment, at, load(moment, at) + load(term, at) * twice)
+                store(term, at, load(product, at) * once)
+        for done in range(most + 1):
+            for lane in range(min(LANES, widths.size - first)):
+                for part in range(3 if squarings[lane] == done else 0):
+                    for i in range(size):
+                        for j in range(size):
+                            out[part, first + lane, i, j] = spare[part, i, j, lane]
+            if done == most:
+                break
+            _multiply(term, end, moment)
+            _multiply(product, end, time)
+            for at in range(0, term.size, LANES):
+                store(moment, at, load(moment, at) + (load(term, at) + step * load(product, at)))
+                store(time, at, load(time, at) + load(product, at))
+            _multiply(product, end, end)
+            for at in range(0, term.size, LANES):
+                store(end, at, load(product, at))
+            step += step
 
 
 @compiled

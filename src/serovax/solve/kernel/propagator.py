@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from serovax.model.arrays import Floats, Ints
-from serovax.solve.compiled import compiled, inner
+from serovax.solve.compiled import inner
 from serovax.solve.kernel.cell_loops import FORCE, INFECTIOUS, MEAN, OUTSIDE, SUSCEPTIBLE
 from serovax.solve.kernel.code import Code
 from serovax.solve.kernel.lanes import LANES, call, every, load, store, summed
@@ -35,6 +35,8 @@ class Cells(NamedTuple):
     identity: Floats
     """[entry, cell]: the propagators at the start of a step."""
     fastest: float
+    faded: int
+    """The slot from which the compartments that fade are taken to be empty."""
 
 
 class Contact(NamedTuple):
@@ -134,7 +136,7 @@ def _pace(cells: Cells, contact: Contact, table: int, work: Work) -> tuple[float
     return fastest, contact.imports / max(summed(exposed) + 1e-300, contact.imports)
 
 
-@compiled
+@inner
 def advance(
     cells: Cells, contact: Contact, table: int, time: float, length: float, work: Work
 ) -> None:
@@ -158,9 +160,4 @@ def advance(
         call(cells.code.substep, (*now, *rates, coupled, TABLEAU, step))
     for cell in range(mean.size if contact.tape.size and not contact.replays else 0):
         contact.tape[tick, cell] = mean[cell] / substeps
-    tally(cells, contact, table, work)
-
-
-@compiled
-def retally(cells: Cells, contact: Contact, table: int, work: Work) -> None:
     tally(cells, contact, table, work)

@@ -2,13 +2,16 @@
 
 from serovax.model.arrays import Floats, Ints
 from serovax.solve.compiled import compiled, inner, routine
-from serovax.solve.kernel.vectors import add_scaled, copy, dot, fill, multiply, total
+from serovax.solve.kernel.lanes import LANES, every, load, store
+from serovax.solve.kernel.vectors import copy, dot, fill, multiply, total
 
 ITERATIONS = 60
 SQUARINGS = 45
+SETTLED = 1e-6
+"""The change in an eigenvector at which R during a projection is taken as found."""
 
 
-@inner
+@routine
 def _apply(matrix: Floats, vector: Floats, spare: Floats, keep: float) -> tuple[float, float]:
     """One step of power iteration: the growth, and the largest relative change in the vector.
 
@@ -26,25 +29,12 @@ def _apply(matrix: Floats, vector: Floats, spare: Floats, keep: float) -> tuple[
 
 
 @routine
-def radius(matrix: Floats, vector: Floats, spare: Floats, tolerance: float) -> float:
-    """The radius. `vector` holds a guess at the eigenvector that sums to 1, and then the answer.
-
-    Power iteration usually settles it. Where it does not, as when classes hardly mix, the matrix is
-    shifted and squared until only its leading part is left. `spare` holds two matrices.
-    """
-    size = vector.size
-    for i in range(size):  # a class that the guess leaves out may now lead
-        if vector[i] < 1e-100:
-            vector[i] = 1e-100
-    growth = 0.0
-    for iteration in range(ITERATIONS):
-        growth, change = _apply(matrix, vector, spare[0, 0], 0.5 * (iteration % 4 == 2))
-        if change <= tolerance:
-            return growth
-    power, product = spare[0], spare[1]
+def _by_squaring(matrix: Floats, vector: Floats, spare: Floats, shift: float) -> float:
+    """The radius, from the shifted matrix squared until only its leading part is left."""
+    size, power, product = vector.size, spare[0], spare[1]
     for i in range(size):
         copy(power[i], matrix[i])
-        power[i, i] += growth
+        power[i, i] += shift
     for _ in range(SQUARINGS):
         multiply(product, power, power)
         scale = 0.0
@@ -56,6 +46,22 @@ def radius(matrix: Floats, vector: Floats, spare: Floats, tolerance: float) -> f
     fill(vector, 1.0)
     _apply(power, vector, product[0], 0.0)
     return _apply(matrix, vector, product[0], 0.0)[0]
+
+
+@routine
+def radius(matrix: Floats, vector: Floats, spare: Floats, tolerance: float) -> float:
+    """The radius. `vector` holds a guess at the eigenvector that sums to 1, and then the answer.
+
+    Power iteration usually settles it, but not when classes hardly mix. `spare` holds two matrices.
+    """
+    for i in range(vector.size):  # a class that the guess leaves out may now lead
+        vector[i] = max(vector[i], 1e-100)
+    growth = 0.0
+    for iteration in range(ITERATIONS):
+        growth, change = _apply(matrix, vector, spare[0, 0], 0.5 * (iteration % 4 == 2))
+        if change <= tolerance:
+            return growth
+    return _by_squaring(matrix, vector, spare, growth)
 
 
 @inner
@@ -102,27 +108,70 @@ def crossing_of_each(
         out[n] = _crossing(above[n], below[n], vector, spare)
 
 
+@inner
+def _iterate(
+    matrix: Floats, pairs: Ints, values: Floats, spare: Floats, keep: float
+) -> tuple[float, bool]:
+    """As `_apply`, for exposure x transmission, with the second transposed. Gives the growth, and
+    whether `spare[0]`, the vector, has settled.
+    """
+    vector, force, loads = spare[0], spare[1], spare[2]
+    for at in range(0, vector.size, LANES):
+        found = every(0.0)
+        for mode in range(matrix.shape[0]):
+            found += every(vector[mode]) * load(matrix[mode], at)
+        store(force, at, found)
+        store(loads, at, every(0.0))
+    growth, moving = 0.0, 0
+    for pair in range(pairs.shape[0]):
+        gain = values[pair] * force[pairs[pair, 1]]
+        loads[pairs[pair, 0]] += gain
+        growth += gain
+    scale = 1 / growth
+    for mode in range(matrix.shape[0] if growth > 0.0 else 0):
+        value = loads[mode] * scale
+        moving += abs(value - vector[mode]) > SETTLED * (value + 1e-300)
+        vector[mode] = keep * vector[mode] + (1 - keep) * value
+    return growth, moving == 0
+
+
 @compiled
 def radii(
-    matrices: Floats, which: Ints, pairs: Ints, values: Floats, spare: Floats, out: Floats
+    matrices: Floats,
+    which: Ints,
+    pairs: Ints,
+    values: Floats,
+    room: Floats,
+    spare: Floats,
+    out: Floats,
 ) -> None:
     """The radius of (transmission matrix x exposure matrix) at each of a run of times.
 
-    The first is `matrices[which[time]]`. The second has `values[time, pair]` at `pairs[pair]`.
-    `spare` holds four matrices.
+    The first is the transpose of `matrices[which[time]]`, whose rows are whole blocks. The second
+    has `values[time, pair]` at `pairs[pair]`. `room` holds three such rows, and `spare` three
+    matrices. Each time starts from the last one's eigenvector.
     """
-    product, vector = spare[2], spare[3, 0]
-    fill(vector, 1 / vector.size)
+    size = matrices.shape[1]
+    product, vector = spare[2], room[0, :size]
+    fill(vector, 1 / size)
     for time in range(out.size):
-        same = time > 0 and which[time] == which[time - 1]
+        matrix, settled = matrices[which[time]], time > 0 and which[time] == which[time - 1]
         for pair in range(pairs.shape[0]):
-            same = same and values[time, pair] == values[time - 1, pair]
-        if same:
+            settled = settled and values[time, pair] == values[time - 1, pair]
+        if settled:
             out[time] = out[time - 1]
             continue
-        for i in range(vector.size):
-            fill(product[i], 0.0)
-        for pair in range(pairs.shape[0]):  # exposure x transmission has the same radius
-            row = matrices[which[time], pairs[pair, 1]]
-            add_scaled(product[pairs[pair, 0]], values[time, pair], row)
-        out[time] = radius(product, vector, spare, 1e-6)
+        for mode in range(size):
+            vector[mode] = max(vector[mode], 1e-100)
+        for iteration in range(ITERATIONS):
+            keep = 0.5 * (iteration % 4 == 2)
+            out[time], settled = _iterate(matrix, pairs, values[time], room, keep)
+            if settled:
+                break
+        if not settled:
+            for i in range(size):
+                fill(product[i], 0.0)
+            for pair in range(pairs.shape[0]):
+                for j in range(size):
+                    product[pairs[pair, 0], j] += values[time, pair] * matrix[j, pairs[pair, 1]]
+            out[time] = _by_squaring(product, vector, spare, out[time])
