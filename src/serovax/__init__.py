@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from serovax.read.survey.serosurvey import read_serosurvey, read_serosurvey_groups
     from serovax.report.save import save
     from serovax.results.base import Estimate, Result
+    from serovax.results.saved import load
     from serovax.study.analyses.attack import force_from_attack_rates
     from serovax.study.analyses.cases import force_from_cases
     from serovax.study.analyses.contacts import contact_matrix
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from serovax.study.optimise.run import optimise
     from serovax.study.run import run
     from serovax.study.sweep.run import sweep
+    from serovax.validation.papers import validate
 
 _HOMES = {
     "errors": ("Caveat", "InputError"),
@@ -45,6 +47,8 @@ _HOMES = {
     "read.survey.serosurvey": ("read_serosurvey", "read_serosurvey_groups"),
     "report.save": ("save",),
     "results.base": ("Estimate", "Result"),
+    "results.saved": ("load",),
+    "validation.papers": ("validate",),
     "study.analyses.attack": ("force_from_attack_rates",),
     "study.bundled": ("examples", "new"),
     "study.analyses.cases": ("force_from_cases",),
@@ -78,6 +82,7 @@ __all__ = [
     "fit_serosurvey",
     "force_from_attack_rates",
     "force_from_cases",
+    "load",
     "new",
     "optimise",
     "outbreak_r0",
@@ -95,6 +100,7 @@ __all__ = [
     "titre_mixture",
     "titre_regression",
     "vaccine_efficacy",
+    "validate",
 ]
 
 

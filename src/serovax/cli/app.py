@@ -8,10 +8,11 @@ from typing import Annotated
 
 import typer
 
+from serovax.cli.common import say
 from serovax.errors import InputError
 
 COMMANDS = (
-    *("run", "optimise", "threshold", "sweep", "new", "examples"),
+    *("run", "optimise", "threshold", "sweep", "report", "new", "examples", "validate"),
     *("fit", "cases", "attack", "mixture", "contacts", "outbreak", "titres"),
 )
 
@@ -54,5 +55,5 @@ def main() -> None:
     try:
         app()
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        say(f"Error: {error}", sys.stderr)
         sys.exit(2)
