@@ -1,0 +1,92 @@
+"""How near the century of measles comes to what one core can do for its arithmetic and traffic.
+
+The core's two rates are measured in the same run: multiply-adds on values in registers, and bytes
+read and written in an array the size of the state, which lies in the second-level cache. The limit
+for each part is the slower of the two. Dosing, births and Python are not counted at all.
+"""
+
+import math
+
+import numba
+from projection import CALENDAR, century, measles
+from timing import duration, least_times, print_table
+
+from serovax.solve.cells import cells_for
+from serovax.solve.grid import grid_for
+from serovax.solve.kernel.lanes import LANES, aligned, every, load, store, summed
+from serovax.solve.kernel.propagator import LONGEST_SUBSTEP
+from serovax.solve.reproduction import exposure_for
+
+TURNS, PASSES, NUMBERS, BYTES = 500_000, 2_000, 10_000, 8
+
+
+@numba.njit
+def multiply_adds(values, turns):
+    """Six chains that do not wait for each other."""
+    by, a, b, c = load(values, 0), load(values, 8), load(values, 16), load(values, 24)
+    d, e, f = load(values, 32), load(values, 40), load(values, 48)
+    for _ in range(turns):
+        a, b, c, d, e, f = (
+            by + by * a,
+            by + by * b,
+            by + by * c,
+            by + by * d,
+            by + by * e,
+            by + by * f,
+        )
+    return summed(a + b + c + d + e + f)
+
+
+@numba.njit
+def traffic(values, passes):
+    for _ in range(passes):
+        for at in range(0, values.size, LANES):
+            store(values, at, load(values, at) + every(1.0))
+
+
+def work():
+    """Each part's multiply-adds, and its bytes to and from the cohorts, in the whole century."""
+    grid = grid_for(measles().setting, CALENDAR.per_year, None)
+    (flows, cells), steps = cells_for(grid), CALENDAR.years * CALENDAR.per_year
+    terms = sum(len(flows.row(source)) for _, source in flows.rates)
+    infectious = sum(len(flows.row(k)) for k in flows.infectious[0])
+    in_a_stage = flows.ages + flows.driven + terms + len(flows.entries) + infectious
+    substeps = 2 * math.ceil(cells.fastest / (2 * CALENDAR.per_year) / LONGEST_SUBSTEP)
+    yield "Integrating the cells", steps * substeps * 4 * in_a_stage * flows.ages, 0
+
+    weights = exposure_for(grid).bands.weights.size
+    sums, numbers = weights, 2 * weights
+    for slots, left_out in ((cells.faded, ()), (grid.slots - cells.faded, flows.fading)):
+        held = flows.compartments - len(left_out)
+        entries = [row for row, column in flows.entries if column not in left_out]
+        at_risk = sum(entries.count(row) for _, row in flows.at_risk)
+        sums += slots * (len(entries) + flows.counters + held + at_risk + 2)
+        carrying, ageing = 2 * (held + flows.counters) + 1, 3
+        numbers += slots * (carrying + ageing + held + 1 + at_risk + 3)
+    yield "Carrying and summing the cohorts", steps * sums, steps * numbers * BYTES
+
+
+def main():
+    values, small = aligned(NUMBERS), aligned(7 * LANES) + 0.5
+    jobs = {
+        "century": century(),
+        "arithmetic": lambda: multiply_adds(small, TURNS),
+        "traffic": lambda: traffic(values, PASSES),
+    }
+    times = least_times(jobs)
+    arithmetic = 6 * LANES * TURNS / times["arithmetic"]
+    moved = 2 * BYTES * NUMBERS * PASSES / times["traffic"]
+    rows, limit = [("This core, in a second", f"{arithmetic:.2g}", f"{moved:.2g}", "")], 0.0
+    for part, sums, size in work():
+        least = max(sums / arithmetic, size / moved)
+        rows.append((part, f"{sums:.2g}", f"{size:.2g}", duration(least)))
+        limit += least
+    print_table(("Part", "Multiply-adds", "Bytes", "Limit"), rows)
+    ratio = times["century"] / limit
+    print(
+        f"It takes {duration(times['century'])}, {ratio:.1f} times the limit of {duration(limit)}."
+    )
+
+
+if __name__ == "__main__":
+    main()
