@@ -25,7 +25,7 @@ STATED = {
     "Different age labels in a column": "read.ages.bands.MOST_LABELS",
     "Groups in a serosurvey": "read.survey.serosurvey.MOST_GROUPS",
     "Years in a serosurvey": "read.survey.serosurvey.MOST_YEARS",
-    "Age bands of cases": "read.cases.MOST_BANDS",
+    "Age bands of cases": "read.by_age.MOST_BANDS",
     "Settings in a table of contacts": "read.contacts.long.MOST_SETTINGS",
     "Groups in an outbreak": "model.outbreak.MOST_GROUPS",
     "Bytes in a study file": "study.toml_file.MOST_BYTES",

@@ -6,18 +6,18 @@ from serovax.errors import InputError, quote
 from serovax.model.arrays import Floats
 from serovax.model.cases import Cases
 from serovax.read.ages.bands import Ages
-from serovax.read.cases import (
+from serovax.read.by_age import (
     CASES,
     MOST_PEOPLE,
     POPULATION,
     case_counts,
-    is_unknown,
     open_table,
     pool,
     rows_with_ages,
 )
 from serovax.read.survey.layout import setting
 from serovax.read.tables import cells
+from serovax.read.tables.cells import is_unknown
 from serovax.read.tables.shares import read_shares
 from serovax.read.tables.table import Source, Table
 

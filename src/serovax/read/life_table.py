@@ -81,11 +81,8 @@ def _noted(mortality: Mortality, notes: list[str]) -> LifeTable:
 def _first(table: Table, names: tuple[str, ...]) -> str | None:
     """The column with the earliest of these names."""
     for name in names:
-        if len(found := table.named([name])) > 1:
-            columns = "the columns " + " and ".join(map(quote, found[:6]))
-            raise InputError(table.source, columns, "only one", "Keep the one for both sexes.")
-        if found:
-            return found[0]
+        if found := table.only(table.named([name]), "only one", "Keep the one for both sexes."):
+            return found
     return None
 
 

@@ -12,10 +12,10 @@ from serovax.errors import Caveat, InputError, quote
 from serovax.model.formula import Factor, Formula
 from serovax.model.titre_design import MOST_COEFFICIENTS, Covariate, Design
 from serovax.model.titres import TitreSurvey
-from serovax.read.cases import is_unknown
 from serovax.read.survey.columns import Columns
 from serovax.read.survey.layout import SurveyLayout, setting
 from serovax.read.tables import cells
+from serovax.read.tables.cells import is_unknown
 from serovax.read.tables.table import Source, Table, read_table
 from serovax.read.titres import log_titres, rows_with_titres, unused_weights
 

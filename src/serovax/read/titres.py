@@ -10,11 +10,12 @@ import numpy as np
 from serovax.errors import Caveat, InputError, quote
 from serovax.model.arrays import Flags, Floats
 from serovax.model.titres import Titres
-from serovax.read.cases import is_unknown, open_table
+from serovax.read.by_age import open_table
 from serovax.read.survey.ages import choose_age_columns, survey_ages
 from serovax.read.survey.columns import USUAL, Columns
 from serovax.read.survey.layout import setting
 from serovax.read.tables import cells
+from serovax.read.tables.cells import is_unknown
 from serovax.read.tables.table import Source, Table
 from serovax.read.tables.totals import without_sums
 

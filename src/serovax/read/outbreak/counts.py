@@ -8,7 +8,7 @@ import numpy as np
 from serovax.errors import Caveat, InputError, quote
 from serovax.model.arrays import Floats, Ints
 from serovax.model.outbreak import CaseGroup
-from serovax.read.cases import AGE_NAMES, POPULATION
+from serovax.read.by_age import AGE_NAMES, POPULATION
 from serovax.read.outbreak.groups import GroupedLayout, read_groups, whole_counts
 from serovax.read.survey.layout import setting
 from serovax.read.tables import cells
@@ -67,8 +67,7 @@ def _cases(table: Table, layout: ScreeningLayout) -> tuple[Table, Ints, Ints, li
     other = table.find(UNVACCINATED, layout.unvaccinated_column)
     total = None if other else table.find(CASES)
     rest = other or total or table.require(UNVACCINATED, advice=_name_it("unvaccinated_column"))
-    if rest in doses:
-        raise InputError(table.source, f"{quote(rest)} named twice", "one part for it")
+    table.check_used_once([*doses, rest])
     blank = np.all([table.missing(column) for column in (*doses, rest)], axis=0)
     counts = np.zeros((len(doses) + 1, len(table)), dtype=np.int64)
     counts[:, ~blank] = [whole_counts(table.take(~blank), column) for column in (*doses, rest)]

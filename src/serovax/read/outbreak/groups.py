@@ -12,11 +12,11 @@ from serovax.errors import InputError, quote
 from serovax.model.ages import check_edges
 from serovax.model.arrays import Ints
 from serovax.model.outbreak import EVERYONE, MOST_GROUPS, MOST_PEOPLE
-from serovax.read.cases import is_unknown
 from serovax.read.survey.ages import choose_age_columns, survey_ages
 from serovax.read.survey.columns import Columns
 from serovax.read.survey.layout import SurveyLayout, setting
 from serovax.read.tables import cells
+from serovax.read.tables.cells import is_unknown
 from serovax.read.tables.table import Source, Table, read_table
 from serovax.read.tables.totals import without_sums
 from serovax.units import class_labels

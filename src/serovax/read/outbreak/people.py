@@ -8,10 +8,10 @@ import numpy as np
 from serovax.errors import Caveat, InputError, quote
 from serovax.model.arrays import Flags, Floats, Ints
 from serovax.model.outbreak import NO, UNKNOWN, YES, People
-from serovax.read.cases import is_unknown
 from serovax.read.outbreak.groups import GroupedLayout, read_groups, whole_counts
 from serovax.read.survey.layout import setting
 from serovax.read.tables import cells
+from serovax.read.tables.cells import is_unknown
 from serovax.read.tables.dates import read_dates
 from serovax.read.tables.table import Source, Table
 
@@ -95,13 +95,10 @@ def _choose_columns(table: Table, layout: PeopleLayout) -> dict[str, str]:
     for role in (role for role in USUAL if role not in used):
         found = dict.fromkeys(column for name in USUAL[role] for column in table.named([name]))
         free = [column for column in found if column not in used.values()]
-        if len(free) > 1 and role != "onset":
-            names = "the columns " + " and ".join(map(quote, free[:6]))
-            advice = f"Name it with {setting(role + '_column')}."
-            raise InputError(table.source, names, f"one for {role!r}", advice)
+        if role != "onset":
+            table.only(free, f"one for {role!r}", f"Name it with {setting(role + '_column')}.")
         used |= {role: free[0]} if free else {}
-    if twice := [name for name in used.values() if list(used.values()).count(name) > 1]:
-        raise InputError(table.source, f"{quote(twice[0])} named twice", "one part for it")
+    table.check_used_once(used.values())
     if "ill" not in used and "onset" not in used:
         advice = f"Name it with {setting('ill_column')}."
         if table.named(["unvaccinated", "unvaccinated_cases", "vaccinated_cases"]):

@@ -62,8 +62,7 @@ class Columns:
             if name.endswith("_column") and value is not None:
                 self._chosen[name.removesuffix("_column")] = self.table.require((name,), value)
         taken = [column for role, column in self._chosen.items() if role not in ("group", "year")]
-        if twice := next((column for column in taken if taken.count(column) > 1), None):
-            raise InputError(self.table.source, f"{quote(twice)} named twice", "one part for it")
+        self.table.check_used_once(taken)
 
     def is_chosen(self, *roles: str) -> bool:
         return any(role in self._chosen for role in roles)
@@ -74,11 +73,8 @@ class Columns:
             return self._chosen[role]
         taken = {column for part, column in self._chosen.items() if part not in ("group", "year")}
         found = [name for name in self.table.named(USUAL.get(role, ())) if name not in taken]
-        if len(found) > 1:
-            names = "the columns " + " and ".join(map(quote, found[:6]))
-            expected = f"one for {quote(role.replace('_', ' '))}"
-            raise InputError(self.table.source, names, expected, self._advice(role))
-        return found[0] if found else None
+        expected = f"one for {quote(role.replace('_', ' '))}"
+        return self.table.only(found, expected, self._advice(role))
 
     def use(self, role: str) -> str | None:
         if (column := self.find(role)) is not None:

@@ -14,6 +14,7 @@ MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "missing", ".", "..", "...", "…"}
     | {"-", "–", "—", "--", "?"}
 )
+_UNKNOWN = {"unknown", "unk", "notknown", "notstated", "unspecified", "ageunknown", "unknownage"}
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 _COMMA = re.compile(r"[-+]?[0-9]*,[0-9]+(?:[eE][-+]?[0-9]{1,3})?")
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -48,6 +49,11 @@ def keys(name: str) -> set[str]:
 
 def is_missing(text: str) -> bool:
     return text.lower() in MISSING
+
+
+def is_unknown(text: str) -> bool:
+    """Whether a cell is missing, or says in words that its value is not known."""
+    return is_missing(text) or key(text) in _UNKNOWN
 
 
 def is_total(text: str) -> bool:

@@ -137,13 +137,22 @@ class Table:
         found = self.named(usual if chosen is None else [chosen])
         if chosen is not None and chosen in self.columns and self._sheet.names.count(chosen) < 2:
             return chosen
-        if len(found) > 1:
-            names = "the columns " + " and ".join(map(quote, found[:6]))
-            raise InputError(self.source, names, "only one of them", "Name the one to use.")
         if chosen is not None and not found:
             advice = suggest(chosen, self.columns)
             raise InputError(self.source, f"no column {quote(chosen)}", self._choices(), advice)
-        return found[0] if found else None
+        return self.only(found, "only one of them", "Name the one to use.")
+
+    def only(self, columns: Sequence[str], expected: str, advice: str) -> str | None:
+        """The one column among these, if there is any. Several are an error."""
+        if len(columns) > 1:
+            found = "the columns " + " and ".join(map(quote, columns[:6]))
+            raise InputError(self.source, found, expected, advice)
+        return columns[0] if columns else None
+
+    def check_used_once(self, columns: Iterable[str | None]) -> None:
+        for column, uses in Counter(filter(None, columns)).items():
+            if uses > 1:
+                raise InputError(self.source, f"{quote(column)} named twice", "one part for it")
 
     def require(self, usual: Sequence[str], chosen: str | None = None, advice: str = "") -> str:
         """As `find`, but a missing column is an error, which calls it by its first usual name."""

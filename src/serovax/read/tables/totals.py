@@ -46,5 +46,5 @@ def _is_summed(table: Table, column: str) -> bool:
         with suppress(InputError):
             values = table.numbers(column, counts=True, high=1e15)
             above = values[:-1]
-            return np.count_nonzero(above) > 1 and bool(np.isclose(above.sum(), values[-1], 1e-9))
+            return bool(np.count_nonzero(above) > 1 and np.isclose(above.sum(), values[-1], 1e-9))
     return False
