@@ -1,12 +1,19 @@
 """What a run of many countries says: of R, of carriers, and of the files in its folder."""
 
+import json
 from pathlib import Path
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from worlds import kept, study, written
 
 import serovax
+from serovax.study.draws import Chain
+from serovax.study.load import load
 from serovax.study.world import workers as world_workers
+from serovax.study.world.job import measure
 
 
 def test_no_year_is_given_where_r_only_hovers():
@@ -46,3 +53,17 @@ def test_the_page_on_hepatitis_b_gives_carriers_and_doubts(tmp_path):
     assert "new carriers and" in page and "others in" not in page
     assert "Before vaccination, 8% of each" in page
     assert "[illustrative_disease_rates]" in page and "In doubt" in page
+
+
+def test_a_failed_country_gives_status_3_once_the_rest_are_written(cli):
+    done = cli("run", str(written(".", study(["NFK", "KEN"]))), "--json")
+    assert done.status == 3 and "Norfolk Island" in done.err
+    saved = json.loads(Path("study-results/results.json").read_text("utf-8"))
+    assert list(saved["countries"]) == list(json.loads(done.out)["countries"]) == ["KEN"]
+
+
+def test_the_export_knows_a_death_by_the_same_words_as_the_burden():
+    outcomes = [{"name": "fatal cases", "risk": 0.01}, {"name": "non-fatal illness", "risk": 0.5}]
+    chain = Chain(load(study(disease="rubella", population={"country": "KEN"}, outcome=outcomes)))
+    table = pq.read_table(pa.BufferReader(measure(chain, range(1), by_age=True))).to_pydict()
+    assert np.sum(table["deaths"], axis=1) == pytest.approx(0.01 * np.array(table["infections"]))

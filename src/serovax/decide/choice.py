@@ -11,7 +11,7 @@ from serovax.decide.burden import Values
 from serovax.decide.compare import ratio
 from serovax.decide.economics import MEASURES, Valuation, Value, value
 from serovax.decide.frontier import Standing, efficient, frontier
-from serovax.decide.sample import Sample
+from serovax.decide.sample import Sample, agree
 from serovax.decide.scenario import Scenario
 from serovax.decide.spending import PARTS
 from serovax.model.arrays import Floats
@@ -23,7 +23,9 @@ PRICES_SHOWN, YEARS_ADDED = 101, 50
 
 
 def _expected(draws: Floats) -> Estimate:
-    return Estimate.from_draws(draws.mean(), draws) if np.ptp(draws) else Estimate(draws[0])
+    if agree(draws[0], draws):
+        return Estimate(draws[0])
+    return Estimate.from_draws(draws.mean(), draws)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """A quantity at the point values and in every draw."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -14,7 +14,12 @@ from serovax.results.curve import Curve
 Item = TypeVar("Item")
 Other = TypeVar("Other")
 HUGE = 1e200
-ROUNDING = 1e-11
+ROUNDING = 1e-9
+
+
+def agree(value: float, draws: Iterable[float]) -> bool:
+    """Whether they differ from it by rounding alone, so that there is no interval to give."""
+    return all(math.isclose(draw, value, rel_tol=ROUNDING) for draw in draws)
 
 
 @dataclass(frozen=True)
@@ -26,9 +31,9 @@ class Sample(Generic[Item]):
         return Sample(change(self.point), [change(draw) for draw in self.draws])
 
     def estimate(self, measure: Callable[[Item], float]) -> Estimate:
-        """Draws that all agree with the point value, to rounding, give no interval."""
+        """Draws that all agree with the point value give no interval."""
         values = self.map(measure)
-        if all(math.isclose(draw, values.point, rel_tol=ROUNDING) for draw in values.draws):
+        if agree(values.point, values.draws):
             return Estimate(values.point)
         return Estimate.from_draws(values.point, values.draws)
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from serovax.errors import InputError, quote
-from serovax.model.arrays import Floats
+from serovax.model.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -75,11 +75,29 @@ class Mortality:
 
     def years_lived(self, start: ArrayLike, end: ArrayLike, growth: float = 0.0) -> Floats:
         """The integral of survival(a) exp(-growth a) over each range [start, end)."""
+        edges, alive, hazards = self._rows
+        rates = np.where(np.abs(hazards + growth) < 1e-200, 1e-200, hazards + growth)
+
+        def within(row: Ints, low: Floats, high: Floats) -> Floats:
+            first = alive[row] * np.exp(-hazards[row] * (low - edges[row]) - growth * low)
+            return np.asarray(first * -np.expm1(-rates[row] * (high - low)) / rates[row])
+
+        low = np.minimum(np.maximum(start, 0.0), edges[-1])
+        high = np.minimum(np.maximum(end, low), edges[-1])
+        first, last = (np.searchsorted(edges[1:-1], age, side="right") for age in (low, high))
+        found = within(first, low, np.minimum(high, edges[first + 1]))
+        if len(alive) == 1:
+            return found
+        # Summed from the oldest, so that a difference keeps its precision where few are left.
+        whole = within(np.arange(len(alive) - 1), edges[:-2], edges[1:-1])
+        beyond = np.append(whole[::-1].cumsum()[::-1], 0.0)
+        between = beyond[np.minimum(first + 1, last)] - beyond[last]
+        rest = np.where(last > first, within(last, edges[last], high), 0.0)
+        return np.asarray(found + between + rest)
+
+    @cached_property
+    def _rows(self) -> tuple[Floats, Floats, Floats]:
+        """Those that anyone reaches: their edges, survival and hazards."""
         rows = int(np.count_nonzero(self.alive))
         edges = np.append(self.ages, np.inf)[: rows + 1]
-        low = np.clip(np.asarray(start, dtype=float)[..., None], edges[:-1], edges[1:])
-        high = np.clip(np.asarray(end, dtype=float)[..., None], low, edges[1:])
-        hazard = np.array(self.hazards[:rows])
-        first = self.alive[:rows] * np.exp(-hazard * (low - edges[:-1]) - growth * low)
-        rate = np.where(np.abs(hazard + growth) < 1e-200, 1e-200, hazard + growth)
-        return np.asarray((first * -np.expm1(-rate * (high - low)) / rate).sum(axis=-1))
+        return edges, np.array(self.alive[:rows]), np.array(self.hazards[:rows])

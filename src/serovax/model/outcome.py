@@ -1,6 +1,6 @@
 """Harm that follows infection, with a risk that depends on age and sex."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -22,7 +22,7 @@ class Outcome:
     """If not 0, only infections in this many years of each pregnancy are at risk."""
     of: str = INFECTIONS
     """The disease's counter that the risk applies to."""
-    risk_by_year: tuple[tuple[int, ByAge], ...] = ()
+    risk_by_year: tuple[tuple[int, ByAge], ...] = field(default=(), hash=False)
     """For projections, if the risk changes: each holds from its year, and the first before."""
 
     def by_age(self, population: Population) -> ByAge:

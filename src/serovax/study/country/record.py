@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -53,6 +54,18 @@ def _people(campaign: RecordedCampaign, demography: Demography) -> float:
     return float(people) * {None: 1.0, "female": GIRLS, "male": 1 - GIRLS}[campaign.sex]
 
 
+@lru_cache(maxsize=8)
+def _rounds(campaigns: tuple[RecordedCampaign, ...], demography: Demography) -> tuple[Round, ...]:
+    found = []
+    for each in campaigns:
+        if demography.first_year <= each.year < demography.last_year:
+            coverage, doses = each.reach(_people(each, demography))
+            keys = {"ages": each.ages, "sex": each.sex, "year": each.year, "month": each.month}
+            if doses:
+                found.append(Round.model_construct(None, coverage=coverage, doses=doses, **keys))
+    return tuple(found)
+
+
 @dataclass(frozen=True)
 class Record:
     """One country's history, as one of a study's programmes (or its past) uses it."""
@@ -102,15 +115,8 @@ class Record:
             )
             yield Caveat("more_doses_than_people", message)
 
-    def _rounds(self) -> Iterator[Round]:
-        for each in self.history.campaigns:
-            if self.demography.first_year <= each.year < self.demography.last_year:
-                coverage, doses = each.reach(_people(each, self.demography))
-                when = {"year": each.year, "month": each.month}
-                if doses:
-                    yield Round.model_construct(
-                        None, ages=each.ages, sex=each.sex, coverage=coverage, doses=doses, **when
-                    )
+    def _rounds(self) -> tuple[Round, ...]:
+        return _rounds(self.history.campaigns, self.demography)
 
     def written_into(self, keys: Keys, years: range) -> Keys:
         """With the record's doses in these years, before any that the study states."""

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from serovax.errors import Caveat, InputError
 from serovax.model.ages import ByAge
+from serovax.study.economics.valuation import is_death
 from serovax.study.keys.fields import Steps
 from serovax.study.keys.study import OutcomeKeys, Study
 
@@ -16,6 +18,10 @@ class Fatality:
     """One for each year. The first and the last hold beyond them."""
     source: str
 
+    @cached_property
+    def by_year(self) -> tuple[tuple[int, ByAge], ...]:
+        return tuple(enumerate(self.risks, self.first_year))
+
 
 class OutcomeByYear(OutcomeKeys):
     """Its `risk` is that of the calibration year."""
@@ -24,7 +30,7 @@ class OutcomeByYear(OutcomeKeys):
 
     @property
     def risk_by_year(self) -> tuple[tuple[int, ByAge], ...]:
-        return tuple(enumerate(self.fatality.risks, self.fatality.first_year))
+        return self.fatality.by_year
 
 
 @dataclass(frozen=True)
@@ -57,8 +63,8 @@ class Tabled:
 
 
 def deaths_name(study: Study) -> str:
-    """The outcome that a table of case fatality sets: the first with "death" in its name."""
-    names = (outcome.name for outcome in study.outcomes if "death" in outcome.name.casefold())
+    """The outcome that a table of case fatality sets: the first that is named as a death."""
+    names = (outcome.name for outcome in study.outcomes if is_death(outcome.name))
     if (name := next(names, None)) is None:
         disease = study.disease.name
         advice = (
