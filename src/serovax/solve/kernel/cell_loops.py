@@ -38,22 +38,24 @@ class _Cells:
             found = total(risks.one(k) * people[k] for k in rows)
             self[INFECTIOUS + route][cell] = found * weights[cell + route * self.width]
 
-    def spread(self, matrix: Numbers, loads: Numbers) -> None:
-        """Find the force. The first route's load is by age range, and each other's by stratum."""
-        strata, ages, routes = self.flows.strata, self.flows.ages, len(self.flows.infectious)
-        groups = [self[INFECTIOUS].one(age) for age in range(ages)]
-        for stratum in count(1, strata, sums=groups) if strata > 1 else ():
-            cells = self[INFECTIOUS] + stratum * ages
-            groups[:] = [load + cells.one(age) for age, load in enumerate(groups)]
-        for route in range(1, routes):
-            for stratum in count(0, strata):
-                cells = self[INFECTIOUS + route] + stratum * ages
-                loads.set_one(stratum + (route - 1) * strata, total(map(cells.one, range(ages))))
-        groups += map(loads.one, range((routes - 1) * strata))
-        for cell in count(0, self.width, LANES):
-            column = matrix + cell
-            terms = [load * column[group * self.width] for group, load in enumerate(groups)]
-            self[FORCE][cell] = total(total(terms[n::CHAINS]) for n in range(CHAINS))
+
+def force(flows: Flows, by_cell: Numbers, matrix: Numbers, loads: Numbers) -> None:
+    """Find it in each cell. The first route's load is by age range, and each other's by stratum."""
+    strata, ages, routes, width = flows.strata, flows.ages, len(flows.infectious), flows.width
+    infectious = by_cell + INFECTIOUS * width
+    groups = [infectious.one(age) for age in range(ages)]
+    for stratum in count(1, strata, sums=groups) if strata > 1 else ():
+        cells = infectious + stratum * ages
+        groups[:] = [load + cells.one(age) for age, load in enumerate(groups)]
+    for route in range(1, routes):
+        for stratum in count(0, strata):
+            cells = infectious + (stratum * ages + route * width)
+            loads.set_one(stratum + (route - 1) * strata, total(map(cells.one, range(ages))))
+    groups += map(loads.one, range((routes - 1) * strata))
+    for cell in count(0, width, LANES):
+        column = matrix + cell
+        terms = [load * column[group * width] for group, load in enumerate(groups)]
+        by_cell[cell + FORCE * width] = total(total(terms[n::CHAINS]) for n in range(CHAINS))
 
 
 def _terms(flows: Flows, row: int) -> dict[int, list[tuple[int, int]]]:
@@ -93,14 +95,14 @@ def substep(
 
     def stage(number: Index | int, last: bool) -> None:
         weight, ahead = tableau.one(2 * number), step * tableau.one(2 * number + 1)
-        cells.spread(matrix, loads)
+        force(flows, by_cell, matrix, loads)
         for cell in count(0, flows.width, LANES):
             now, trial = stages + cell, stages + (cell + number * size)
-            force = coupled * cells[FORCE][cell] + cells[OUTSIDE][cell]
-            cells[MEAN][cell] += weight * force
+            felt = coupled * cells[FORCE][cell] + cells[OUTSIDE][cell]
+            cells[MEAN][cell] += weight * felt
             rates = [(fixed + cell)[rate * flows.width] for rate in range(len(flows.rates))]
             for rate in range(flows.driven):
-                rates[rate] += force * (driven + cell)[rate * flows.width]
+                rates[rate] += felt * (driven + cell)[rate * flows.width]
             values = {
                 at: (trial if at in slopes[row] else now)[at]
                 for row in feeding
@@ -123,10 +125,6 @@ def substep(
     for number in count(0, 3):
         stage(number, last=False)
     stage(3, last=True)
-
-
-def force(flows: Flows, by_cell: Numbers, matrix: Numbers, loads: Numbers) -> None:
-    _Cells(flows, by_cell, by_cell).spread(matrix, loads)
 
 
 def tally(

@@ -7,6 +7,8 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from llvmlite import binding
+from numba import config
+from numba.core.codegen import get_host_cpu_features
 
 from serovax.solve.compiled import CACHE
 from serovax.solve.kernel import cell_loops, cohort_loops
@@ -36,9 +38,12 @@ def code_for(flows: Flows) -> Code:
 
 @cache  # an engine owns its code, so it must last
 def _engine(flows: Flows) -> Any:
-    processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+    processor = config.CPU_NAME or binding.get_host_cpu_name(), features  # as Numba chooses
     target = binding.Target.from_triple(binding.get_process_triple())
-    machine = target.create_target_machine(*processor, reloc="pic", codemodel="small", jit=True)
+    machine = target.create_target_machine(*processor, jit=True)
     key = repr((flows, processor, target.triple, binding.llvm_version_info))
     path, saved = CACHE / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.loops", b""
     with suppress(OSError):
