@@ -7,7 +7,7 @@ Errors are in cumulative infections. It redraws docs/figures/error-against-time.
 from itertools import groupby
 from pathlib import Path
 
-from contenders import ALL, OURS, THEIRS, installed, measure, percent
+from contenders import ALL, OURS, SMALLEST_ERROR, THEIRS, installed, measure, percent
 from matplotlib.lines import Line2D
 from timing import duration, print_table
 
@@ -20,7 +20,6 @@ LOOKS = {
     for tool, colour, marker in zip(OURS | THEIRS, style.PALETTE, "os^Dv", strict=False)
 }
 DASHES = {"": "-", "cohorts": "-", "age classes": "--", "cohorts, Euler": ":"}
-SMALLEST_ERROR = 1e-7
 
 
 def draw(results):

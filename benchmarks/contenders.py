@@ -17,7 +17,9 @@ OURS = {"serovax": "in_serovax", "SciPy": "in_scipy"}
 THEIRS = {"summer2": "in_summer2", "epydemix": "in_epydemix", "laser-measles": "in_laser"}
 USUAL_CLASSES = [(3, 52), (LIFETIME, 1)]
 """Weekly to age 3, and then yearly."""
-COARSE_CLASSES, FINE_CLASSES = [(20, 4), (LIFETIME, 0.2)], [(5, 24), (20, 4), (LIFETIME, 1)]
+COARSE_CLASSES, GRADED_CLASSES = [(20, 4), (LIFETIME, 0.2)], [(5, 24), (20, 4), (LIFETIME, 1)]
+SMALLEST_ERROR = 1e-6
+"""The converged answer is not known much better than this."""
 
 
 class Contender(NamedTuple):
@@ -57,7 +59,7 @@ def by_days(days):
 
 LASER = Contender("ageless", "laser-measles", "1-day steps", {})
 SOLVERS = ("SciPy", "summer2")
-SPACINGS = (COARSE_CLASSES, USUAL_CLASSES, FINE_CLASSES)
+SPACINGS = (COARSE_CLASSES, GRADED_CLASSES, USUAL_CLASSES)
 ALL = [
     *(by_steps("century", per_year) for per_year in (12, 24, 48)),
     *(by_classes(tool, spacing) for tool in SOLVERS for spacing in SPACINGS),
@@ -98,4 +100,4 @@ def measure(contender):
 
 
 def percent(error):
-    return f"{100 * error:.2g}%" if error > 1e-6 else "under 0.0001%"
+    return f"{100 * error:.2g}%" if error > SMALLEST_ERROR else f"under {SMALLEST_ERROR:.4%}"

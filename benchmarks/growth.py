@@ -20,7 +20,7 @@ import serovax
 from serovax.model.population import Stratum
 
 FIGURE = Path(__file__).resolve().parents[1] / "docs" / "figures" / "growth.png"
-USUAL = {"years": 100, "classes": 15, "strata": 12, "draws": 200, "countries": 19, "rows": 100_000}
+USUAL = {"years": 100, "classes": 15, "strata": 12, "draws": 200, "countries": 18, "rows": 100_000}
 FACTORS = (1, 3, 10)
 STUDIES = ("draws", "countries")
 """These warm up first, and are long enough to run once."""
