@@ -12,7 +12,7 @@ from serovax.cli.common import say
 from serovax.errors import InputError
 
 COMMANDS = (
-    *("run", "optimise", "threshold", "sweep", "report", "new", "examples", "validate"),
+    *("run", "optimise", "threshold", "sweep", "report", "new", "examples", "schema", "validate"),
     *("fit", "cases", "attack", "mixture", "contacts", "outbreak", "titres"),
 )
 
@@ -50,7 +50,7 @@ def serovax(version: Version = False) -> None:
 def main() -> None:
     """Run a command. Bad input gives a message and exit status 2."""
     # Loading the numerical libraries makes many objects that last; collecting them is wasted time.
-    gc.set_threshold(100_000)
+    gc.set_threshold(2_000_000)
     atexit.register(gc.freeze)
     try:
         app()

@@ -54,7 +54,7 @@ class ByAge:
         """The plain mean over each finite range [start, end)."""
         low, high = np.asarray(start, dtype=float), np.asarray(end, dtype=float)
         if len(self.ages) == 1:
-            return (high.clip(0) - low.clip(0)) / (high - low) * self.values[0]
+            return np.asarray((high.clip(0) - low.clip(0)) / (high - low) * self.values[0])
         edges = np.append(self.ages, np.inf)
         overlap = np.minimum(high[..., None], edges[1:]) - np.maximum(low[..., None], edges[:-1])
         return np.asarray(overlap.clip(0) @ np.asarray(self.values) / (high - low))

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from serovax.model.arrays import Floats
 from serovax.model.programme import Programme
@@ -86,6 +86,6 @@ def endemic(
         usual[: len(guess)] = guess
     logs, converged = fixed_point(step, np.log(usual[:free] + LEAST_FORCE), tolerance)
     if not converged:
-        logs = least_squares(residual, logs, xtol=1e-13, ftol=1e-13, gtol=1e-13).x
+        logs = scipy.optimize.least_squares(residual, logs, xtol=1e-13, ftol=1e-13, gtol=1e-13).x
         converged = bool(np.abs(residual(logs)).max() < 100 * tolerance)
     return replace(life.profile(np.exp(logs), programme), converged=converged)

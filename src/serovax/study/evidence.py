@@ -11,7 +11,6 @@ from serovax.errors import Caveat, InputError
 from serovax.model.ages import ByAge
 from serovax.model.cases import Cases
 from serovax.model.contacts import Contacts
-from serovax.model.mortality import Mortality
 from serovax.model.population import Population
 from serovax.model.survey import Serosurvey
 from serovax.model.waning_responses import Responses
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
     from serovax.estimate.cases import CaseFit
     from serovax.estimate.serology import Fit
     from serovax.estimate.titres.waning import WaningFit
+    from serovax.read.life_table import LifeTable
     from serovax.study.analyses.contacts import LoadedContacts
     from serovax.study.country.place import Country
 
@@ -75,7 +75,7 @@ class Files:
                 return path  # its reader says what is wrong
         return path
 
-    def _life_table(self, keys: PopulationKeys | None, key: str) -> Mortality | None:
+    def _life_table(self, keys: PopulationKeys | None, key: str) -> "LifeTable | None":
         if keys is None or keys.life_table is None:
             return None
         from serovax.read.life_table import read_life_table
@@ -132,9 +132,10 @@ class Files:
         with under_key("mixing.contacts"):
             return load_contacts(self.path(source), chosen, population.people)
 
-    def records(self) -> "list[Serosurvey | Cases | WaningFit | Country]":
+    def records(self) -> "list[Serosurvey | Cases | WaningFit | LifeTable | Country]":
         """All that has notes and warnings."""
-        return [*self.samples(), *filter(None, [self.country])]
+        places = filter(None, [self.life_table, self.source_life_table, self.country])
+        return [*self.samples(), *places]
 
     def samples(self) -> "list[Serosurvey | Cases | WaningFit]":
         """All that can be resampled."""

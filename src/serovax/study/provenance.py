@@ -23,7 +23,7 @@ from serovax.results.provenance import Provenance
 Found = TypeVar("Found", bound=Result)
 Arguments = ParamSpec("Arguments")
 LIBRARIES = ("serovax", "numpy", "scipy", "numba")
-OBJECTS = ("DataFrame", "Serosurvey", "Mortality")
+OBJECTS = ("DataFrame", "Serosurvey", "Mortality", "LifeTable")
 
 
 @cache

@@ -2,9 +2,9 @@
 
 Which compartment flows into which is known only when a study is read. Loops over those flows are
 short and irregular, and cost several times their arithmetic. So they run in Python, on values that
-write down each operation. LLVM turns that record into code in a tenth of a second for measles, where
-Numba would have to compile the whole projection again for each disease. Only `count` and `blocks`
-remain as loops.
+write down each operation. LLVM turns that record into code in a tenth of a second for measles,
+where Numba would have to compile the whole projection again for each disease. Only `count` and
+`blocks` remain as loops.
 """
 
 import inspect
