@@ -36,7 +36,7 @@ def efficacy_coverage(efficacy: float, groups: int, method: str, simulations: in
     for _ in range(simulations):
         arms = ((210, 0.5 * (1 - efficacy)), (70, 0.5))
         counts = ([(cases, n) for cases in rng.binomial(n, risk, groups)] for n, risk in arms)
-        hits += covers(serovax.vaccine_efficacy(*counts, method=method).efficacy, efficacy)
+        hits += covers(serovax.outbreak_efficacy(*counts, method=method).efficacy, efficacy)
     return hits / simulations
 
 

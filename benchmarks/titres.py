@@ -106,7 +106,7 @@ def coverage(simulations: int) -> None:
     rng, rows, warnings = np.random.default_rng(1), [], Counter()
     for _ in range(simulations):
         children = simulate(rng)
-        result = serovax.titre_regression(children, compare=False, **OPTIONS, **WANING)
+        result = serovax.titres(children, compare=False, **OPTIONS, **WANING)
         warnings.update(caveat.name for caveat in result.warnings)
         found = estimates(result)
         for name, value in truth(children).items():
@@ -134,7 +134,7 @@ def speed() -> None:
         seconds = []
         for _ in range(9 if people == CHILDREN else 3):
             children, start = simulate(rng, people), time.process_time()
-            serovax.titre_regression(children, **OPTIONS, **options)
+            serovax.titres(children, **OPTIONS, **options)
             seconds.append(time.process_time() - start)
         median = float(np.median(seconds))
         first = first or median

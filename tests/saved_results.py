@@ -10,7 +10,6 @@ from pathlib import Path
 
 import serovax
 from serovax.results import FORMAT
-from serovax.validation.papers import validate
 
 FIXTURES = Path(__file__).parent / "fixtures"
 CURRENT = FIXTURES / f"format-{FORMAT}"
@@ -19,26 +18,25 @@ MAKERS = {
     "run": lambda: serovax.run("study.toml"),
     "run-carriers": lambda: serovax.run("carriers.toml"),
     "run-country": lambda: serovax.run("country.toml"),
-    "world": lambda: serovax.run("world.toml", workers=1),
+    "run-countries": lambda: serovax.run("world.toml", workers=1),
     "threshold": lambda: serovax.threshold("study.toml"),
     "sweep": lambda: serovax.sweep("search.toml", {"infection.r0": [6, 8]}),
     "optimise": lambda: serovax.optimise("search.toml"),
-    "fit": lambda: serovax.fit_serosurvey("survey.csv", "piecewise", [0, 5], draws=40),
-    "fit-groups": lambda: serovax.fit_serosurvey(
-        "survey.csv", "constant", draws=0, group_column="place"
-    ),
-    "cases": lambda: serovax.force_from_cases("cases.csv", [0, 5, 15]),
-    "attack": lambda: serovax.force_from_attack_rates("cases.csv"),
-    "mixture": lambda: serovax.titre_mixture("titres.csv", titre_column="titre", limit=10),
-    "contacts": lambda: serovax.contact_matrix("contacts.csv", rows="participants"),
-    "titres": lambda: serovax.titre_regression("titres.csv", "titre ~ years", **WANING),
+    "fit": lambda: serovax.fit("survey.csv", "piecewise", [0, 5], draws=40),
+    "fit-groups": lambda: serovax.fit("survey.csv", "constant", draws=0, group_column="place"),
+    "cases": lambda: serovax.cases("cases.csv", [0, 5, 15]),
+    "attack": lambda: serovax.attack("cases.csv"),
+    "mixture": lambda: serovax.mixture("titres.csv", titre_column="titre", limit=10),
+    "contacts": lambda: serovax.contacts("contacts.csv", rows="participants"),
+    "titres": lambda: serovax.titres("titres.csv", "titre ~ years", **WANING),
     "outbreak-survey": lambda: serovax.outbreak_survey("people.csv", group_column="school"),
-    "outbreak-efficacy": lambda: serovax.vaccine_efficacy("0/120", "30/60"),
-    "outbreak-screening": lambda: serovax.screening_efficacy(vaccinated="15/90", coverage=0.8),
+    "outbreak-efficacy": lambda: serovax.outbreak_efficacy("0/120", "30/60"),
+    "outbreak-screening": lambda: serovax.outbreak_screening(vaccinated="15/90", coverage=0.8),
     "outbreak-r0": lambda: serovax.outbreak_r0(20, 35, 150, method="likelihood"),
-    "outbreak-size": lambda: serovax.simulate_outbreaks(6, 12, 40, runs=30),
-    "outbreak-fisher": lambda: serovax.fisher_test([[3, 20], [12, 9]]),
-    "validate": lambda: validate("manfredi"),
+    "outbreak-size": lambda: serovax.outbreak_size(6, 12, 40),
+    "outbreak-simulate": lambda: serovax.outbreak_simulate(6, 12, 40, runs=30),
+    "outbreak-fisher": lambda: serovax.outbreak_fisher([[3, 20], [12, 9]]),
+    "validate": lambda: serovax.validate("manfredi"),
 }
 
 

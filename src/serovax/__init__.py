@@ -15,28 +15,29 @@ if TYPE_CHECKING:
     from serovax.report.save import save
     from serovax.results.base import Estimate, Result
     from serovax.results.saved import load
-    from serovax.study.analyses.attack import force_from_attack_rates
-    from serovax.study.analyses.cases import force_from_cases
-    from serovax.study.analyses.contacts import contact_matrix
-    from serovax.study.analyses.fit import fit_serosurvey
-    from serovax.study.analyses.mixture import titre_mixture
+    from serovax.study.analyses.attack import attack
+    from serovax.study.analyses.cases import cases
+    from serovax.study.analyses.contacts import contacts
+    from serovax.study.analyses.fit import fit
+    from serovax.study.analyses.mixture import mixture
     from serovax.study.analyses.outbreak import (
+        outbreak_efficacy,
         outbreak_r0,
+        outbreak_simulate,
         outbreak_size,
-        simulate_outbreaks,
-        vaccine_efficacy,
     )
     from serovax.study.analyses.outbreak_tables import (
-        fisher_test,
+        outbreak_fisher,
+        outbreak_screening,
         outbreak_survey,
-        screening_efficacy,
     )
-    from serovax.study.analyses.titres import titre_regression
+    from serovax.study.analyses.titres import titres
     from serovax.study.bundled import examples, new
     from serovax.study.country.data import CountryData
     from serovax.study.elimination import threshold
     from serovax.study.optimise.run import optimise
     from serovax.study.run import run
+    from serovax.study.schema.build import schema
     from serovax.study.sweep.run import sweep
     from serovax.validation.papers import validate
 
@@ -49,25 +50,26 @@ _HOMES = {
     "results.base": ("Estimate", "Result"),
     "results.saved": ("load",),
     "validation.papers": ("validate",),
-    "study.analyses.attack": ("force_from_attack_rates",),
+    "study.analyses.attack": ("attack",),
     "study.bundled": ("examples", "new"),
-    "study.analyses.cases": ("force_from_cases",),
-    "study.analyses.contacts": ("contact_matrix",),
+    "study.analyses.cases": ("cases",),
+    "study.analyses.contacts": ("contacts",),
     "study.country.data": ("CountryData",),
     "study.elimination": ("threshold",),
-    "study.analyses.fit": ("fit_serosurvey",),
-    "study.analyses.mixture": ("titre_mixture",),
+    "study.analyses.fit": ("fit",),
+    "study.analyses.mixture": ("mixture",),
     "study.optimise.run": ("optimise",),
     "study.analyses.outbreak": (
         "outbreak_r0",
         "outbreak_size",
-        "simulate_outbreaks",
-        "vaccine_efficacy",
+        "outbreak_simulate",
+        "outbreak_efficacy",
     ),
-    "study.analyses.outbreak_tables": ("fisher_test", "outbreak_survey", "screening_efficacy"),
+    "study.analyses.outbreak_tables": ("outbreak_fisher", "outbreak_survey", "outbreak_screening"),
     "study.run": ("run",),
+    "study.schema.build": ("schema",),
     "study.sweep.run": ("sweep",),
-    "study.analyses.titres": ("titre_regression",),
+    "study.analyses.titres": ("titres",),
 }
 __all__ = [
     "Caveat",
@@ -76,16 +78,20 @@ __all__ = [
     "InputError",
     "Result",
     "SurveyLayout",
-    "contact_matrix",
+    "attack",
+    "cases",
+    "contacts",
     "examples",
-    "fisher_test",
-    "fit_serosurvey",
-    "force_from_attack_rates",
-    "force_from_cases",
+    "fit",
     "load",
+    "mixture",
     "new",
     "optimise",
+    "outbreak_efficacy",
+    "outbreak_fisher",
     "outbreak_r0",
+    "outbreak_screening",
+    "outbreak_simulate",
     "outbreak_size",
     "outbreak_survey",
     "read_life_table",
@@ -93,13 +99,10 @@ __all__ = [
     "read_serosurvey_groups",
     "run",
     "save",
-    "screening_efficacy",
-    "simulate_outbreaks",
+    "schema",
     "sweep",
     "threshold",
-    "titre_mixture",
-    "titre_regression",
-    "vaccine_efficacy",
+    "titres",
     "validate",
 ]
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import serovax
 from serovax.errors import InputError
-from serovax.study.analyses.contacts import contact_matrix
 
 MATRIX = "participant\\contact,0-19,20+\n0-19,2,4\n20+,1,3\n"
 
@@ -48,8 +48,8 @@ def test_saved_diaries_have_intervals_and_read_back(cli, files):
 
 @pytest.mark.parametrize("edges", [[0], [0, 0.5, 1, 5], list(range(100))])
 def test_any_classes_read_back_from_the_table(files, edges):
-    result = contact_matrix("matrix.csv", rebin=np.array(edges), life_expectancy=100)
-    again = contact_matrix(result.to_frame())
+    result = serovax.contacts("matrix.csv", rebin=np.array(edges), life_expectancy=100)
+    again = serovax.contacts(result.to_frame())
     assert again.ages == tuple(edges)
     assert again.matrix == pytest.approx(result.matrix)
 
@@ -76,7 +76,7 @@ def test_bad_flags_write_nothing(cli, files, flags, words):
 
 def test_the_library_refuses_unknown_options_and_repeated_ages(files):
     with pytest.raises(InputError, match="Did you mean 'country'"):
-        contact_matrix("matrix.csv", contry="KEN")
+        serovax.contacts("matrix.csv", contry="KEN")
     twice = pd.DataFrame({"age": [0, 20, 0, 20], "population": 5})
     with pytest.raises(InputError, match="each age once"):
-        contact_matrix("matrix.csv", population=twice)
+        serovax.contacts("matrix.csv", population=twice)

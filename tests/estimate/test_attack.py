@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+import serovax
 from serovax.errors import InputError
-from serovax.study.analyses.attack import force_from_attack_rates
 
 AGES = ["0-4", "5-14", "15+"]
 
@@ -19,7 +19,7 @@ def counts(cases=(20, 150, 45), population=(50, 200, 90)):
 
 
 def test_closed_form_and_scipys_intervals():
-    result = force_from_attack_rates(counts(), duration="3 months")
+    result = serovax.attack(counts(), duration="3 months")
     child, adult = result.classes[1:]
     exact = stats.binomtest(150, 200).proportion_ci()
     assert (child.attack_rate.low, child.attack_rate.high) == pytest.approx(exact)
@@ -34,7 +34,7 @@ def test_closed_form_and_scipys_intervals():
 
 
 def test_nobody_or_everybody_ill():
-    result = force_from_attack_rates(counts((0, 200, 45)))
+    result = serovax.attack(counts((0, 200, 45)))
     none, everyone, _ = (item.total_force for item in result.classes)
     assert (none.value, none.low) == (0, 0)
     assert none.high == pytest.approx(-math.log(0.025) / 50)
@@ -45,14 +45,14 @@ def test_nobody_or_everybody_ill():
 
 @given(st.lists(st.integers(0, 4), min_size=3, max_size=3))
 def test_any_counts_give_ordered_intervals_and_json(cases):
-    result = force_from_attack_rates(counts(cases, (4, 4, 4)))
+    result = serovax.attack(counts(cases, (4, 4, 4)))
     for item in result.classes:
         assert item.attack_rate.low <= item.attack_rate.value <= item.attack_rate.high
     assert "NaN" not in result.to_json() + result.summary()
 
 
 def test_rates_and_line_lists_give_the_same_as_counts():
-    expected = force_from_attack_rates(counts()).to_frame()
+    expected = serovax.attack(counts()).to_frame()
     rates = pd.DataFrame({"Age": AGES, "Attack rate (%)": [40, 75, 50], "At risk": [50, 200, 90]})
     people = [
         (age, "yes" if number < ill else "no")
@@ -60,13 +60,13 @@ def test_rates_and_line_lists_give_the_same_as_counts():
         for number in range(size)
     ]
     for frame in (rates, pd.DataFrame([*people, ("5-14", None)], columns=["age", "ill"])):
-        pd.testing.assert_frame_equal(force_from_attack_rates(frame).to_frame(), expected)
+        pd.testing.assert_frame_equal(serovax.attack(frame).to_frame(), expected)
 
 
 def test_regrouping():
-    assert [c.cases for c in force_from_attack_rates(counts(), [0, 15]).classes] == [170, 45]
+    assert [c.cases for c in serovax.attack(counts(), [0, 15]).classes] == [170, 45]
     with pytest.raises(InputError, match="inside the band 5-14"):
-        force_from_attack_rates(counts(), [0, 10])
+        serovax.attack(counts(), [0, 10])
 
 
 @pytest.mark.parametrize(
@@ -81,4 +81,4 @@ def test_regrouping():
 )
 def test_refusals(frame, message):
     with pytest.raises(InputError, match=message):
-        force_from_attack_rates(frame)
+        serovax.attack(frame)

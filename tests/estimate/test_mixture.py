@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
+import serovax
 from serovax.errors import InputError
 from serovax.estimate.mixture.ages import catalytic
 from serovax.estimate.mixture.likelihood import Mixture
-from serovax.study.analyses.mixture import titre_mixture
 
 
 def logs(positive, seed=1):
@@ -28,14 +28,14 @@ def vietnam(data):
 
 
 def test_vietnam_reference_values(vietnam):
-    result = titre_mixture(vietnam)
+    result = serovax.mixture(vietnam)
     low, high = result.negative, result.positive
     found = [low.weight, low.mean, high.mean, low.deviation, high.deviation, result.log_likelihood]
     assert found == pytest.approx([0.3323, 3.7371, 6.6087, 1.2236, 0.7755, -1863.5337], abs=1e-4)
 
 
 def test_the_interval_is_where_an_independent_profile_has_fallen(vietnam):
-    result = titre_mixture(vietnam)
+    result = serovax.mixture(vietnam)
 
     def loss(p, share):
         low, high = (stats.norm.pdf(vietnam["igg"], *p[i::2]) for i in (0, 1))
@@ -47,15 +47,15 @@ def test_the_interval_is_where_an_independent_profile_has_fallen(vietnam):
 
 
 def test_units_and_order_make_no_difference(vietnam):
-    result = titre_mixture(vietnam)
-    plain = titre_mixture(1000 * np.exp(vietnam[::-1]))
+    result = serovax.mixture(vietnam)
+    plain = serovax.mixture(1000 * np.exp(vietnam[::-1]))
     assert plain.seroprevalence.low == pytest.approx(result.seroprevalence.low, abs=1e-4)
     assert plain.cut_off.titre == pytest.approx(1000 * math.exp(result.cut_off.titre), rel=1e-3)
 
 
 def test_groups_far_apart_give_the_binomial_answer():
     values = logs(np.zeros(200, dtype=bool)) + 20 * (np.arange(200) < 30)
-    share = titre_mixture(pd.DataFrame({"log titre": values})).seroprevalence
+    share = serovax.mixture(pd.DataFrame({"log titre": values})).seroprevalence
     assert share.value == pytest.approx(0.15, abs=1e-5)
     fall = stats.binom.logpmf(30, 200, 0.15) - stats.binom.logpmf(30, 200, [share.low, share.high])
     assert 2 * fall == pytest.approx([3.8415] * 2, abs=0.01)
@@ -81,23 +81,23 @@ def test_censored_titres_and_dilution_series():
     clipped = pd.DataFrame({"titre": titres.clip(7, 900).round(2)})
     steps = 2 ** np.floor(np.log2(titres))
     results = [
-        titre_mixture(pd.DataFrame({"titre": written})),
-        titre_mixture(clipped, limit=7, upper_limit=900),
-        titre_mixture(pd.DataFrame({"titre": ["<4" if t < 4 else f"{t:.0f}" for t in steps]})),
-        titre_mixture(pd.DataFrame({"titre": steps.clip(4)}), limit=4),
+        serovax.mixture(pd.DataFrame({"titre": written})),
+        serovax.mixture(clipped, limit=7, upper_limit=900),
+        serovax.mixture(pd.DataFrame({"titre": ["<4" if t < 4 else f"{t:.0f}" for t in steps]})),
+        serovax.mixture(pd.DataFrame({"titre": steps.clip(4)}), limit=4),
     ]
     for result in results:
         assert result.seroprevalence.value == pytest.approx(0.6, abs=0.01)
         assert (result.negative.mean, result.positive.mean) == pytest.approx((2, 6), abs=0.08)
         assert not result.warnings
-    assert "titres_at_limit" in names(titre_mixture(clipped))
+    assert "titres_at_limit" in names(serovax.mixture(clipped))
 
 
 def test_recovers_the_force_by_age():
     rng = np.random.default_rng(2)
     ages = rng.integers(1, 30, 3000)
     positive = rng.random(3000) > np.exp(-0.15 * ages.clip(0, 10) - 0.04 * (ages - 10).clip(0))
-    result = titre_mixture(pd.DataFrame({"age": ages, "titre": np.exp(logs(positive))}), [0, 10])
+    result = serovax.mixture(pd.DataFrame({"age": ages, "titre": np.exp(logs(positive))}), [0, 10])
     for force, truth in zip(result.force, (0.15, 0.04), strict=True):
         assert force.low < truth < force.high < force.low + 0.03
     young = result.by_age[0].seroprevalence.value
@@ -106,19 +106,19 @@ def test_recovers_the_force_by_age():
 
 def test_agrees_with_the_laboratorys_calls_for_belgian_varicella(data):
     path = data / "serosurveys" / "VZV-B19-BE.dat"
-    result = titre_mixture(path, [0, 5], titre_column="VZVmUIml")
+    result = serovax.mixture(path, [0, 5], titre_column="VZVmUIml")
     assert result.tested == 2762
     assert result.seroprevalence.low < 2353 / (2353 + 304) < result.seroprevalence.high
 
 
 def test_doubts_are_named():
     one_group = pd.DataFrame({"titre": np.exp(logs(np.ones(300, dtype=bool)))})
-    assert "one_component_fits" in names(titre_mixture(one_group))
+    assert "one_component_fits" in names(serovax.mixture(one_group))
     ages = np.repeat([3, 20], 150)
     waning = pd.DataFrame({"age": ages, "titre": np.exp(logs(ages < 10))})
-    assert "prevalence_falls_with_age" in names(titre_mixture(waning))
+    assert "prevalence_falls_with_age" in names(serovax.mixture(waning))
     rising = pd.DataFrame({"age": ages, "titre": np.exp(logs(ages > 10))})
-    assert "force_not_identified" in names(titre_mixture(rising, [0, 10]))
+    assert "force_not_identified" in names(serovax.mixture(rising, [0, 10]))
 
 
 @pytest.mark.parametrize(
@@ -136,4 +136,4 @@ def test_doubts_are_named():
 )
 def test_refusals(values, options, message):
     with pytest.raises(InputError, match=message):
-        titre_mixture(pd.DataFrame({"titre": list(values)}), **options)
+        serovax.mixture(pd.DataFrame({"titre": list(values)}), **options)

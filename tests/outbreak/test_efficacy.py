@@ -38,20 +38,20 @@ def test_the_efficacies_of_mossong_chapter_2(cli, vaccinated, unvaccinated, expe
 
 
 def test_no_vaccinated_cases_gives_koopmans_limit_and_names_it():
-    result = serovax.vaccine_efficacy((0, 100), (10, 100))
+    result = serovax.outbreak_efficacy((0, 100), (10, 100))
     assert parts(result.efficacy) == pytest.approx((1, 0.6264, 1), abs=5e-5)
     assert result.method == "Koopman score"
     assert "Koopman" in result.summary()
 
 
 def test_no_unvaccinated_cases_mirrors_no_vaccinated_cases():
-    result = serovax.vaccine_efficacy("10/100", "0/100")
+    result = serovax.outbreak_efficacy("10/100", "0/100")
     assert parts(result.efficacy) == (None, None, pytest.approx(1 - 1 / 0.3736, abs=5e-4))
     assert names(result) == {"no_unvaccinated_cases"}
 
 
 def test_no_cases_gives_no_estimate():
-    result = serovax.vaccine_efficacy("0/100", "0/100")
+    result = serovax.outbreak_efficacy("0/100", "0/100")
     assert parts(result.efficacy) == (None, None, None)
     assert names(result) == {"no_comparison"}
 
@@ -64,7 +64,7 @@ def arms(draw):
 
 @given(arms(), arms())
 def test_koopmans_limits_are_where_pearsons_statistic_is_critical(one, other):
-    found = serovax.vaccine_efficacy(one, other, method="koopman").efficacy
+    found = serovax.outbreak_efficacy(one, other, method="koopman").efficacy
     for ratio in (1 - limit for limit in (found.low, found.high) if limit not in (None, 1)):
         cases, people = np.array([one, other]).T
 
@@ -79,7 +79,7 @@ def test_koopmans_limits_are_where_pearsons_statistic_is_critical(one, other):
 
 
 def test_pooling_escapes_simpsons_paradox():
-    result = serovax.vaccine_efficacy(
+    result = serovax.outbreak_efficacy(
         {"town": (90, 900), "country": (1, 100)}, {"country": (18, 900), "town": (20, 100)}
     )
     assert [group.efficacy.value for group in result.groups] == pytest.approx([0.5, 0.5])
@@ -95,13 +95,13 @@ def test_pooled_limits_follow_greenland_and_robins():
     below = sum(b * n / (n + m) for _, n, b, m in tables)
     spread = sum((n * m * (a + b) - a * b * (n + m)) / (n + m) ** 2 for a, n, b, m in tables)
     factor = math.exp(1.959964 * math.sqrt(spread / above / below))
-    result = serovax.vaccine_efficacy(["10/217", "2/203", "0/9"], ["35/64", "41/79", "0/5"])
+    result = serovax.outbreak_efficacy(["10/217", "2/203", "0/9"], ["35/64", "41/79", "0/5"])
     expected = [1 - above / below * scale for scale in (1, factor, 1 / factor)]
     assert parts(result.efficacy) == pytest.approx(expected)
 
 
 def test_equal_groups_with_no_vaccinated_cases_pool_as_their_sum_does():
-    result = serovax.vaccine_efficacy(["0/50", "0/50"], ["5/50", "5/50"])
+    result = serovax.outbreak_efficacy(["0/50", "0/50"], ["5/50", "5/50"])
     assert result.efficacy.low == pytest.approx(0.6264, abs=5e-5)
     assert "score" in result.method
 
@@ -109,17 +109,17 @@ def test_equal_groups_with_no_vaccinated_cases_pool_as_their_sum_does():
 def test_screening_is_the_odds_ratio_with_wilsons_limits():
     wilson = stats.binomtest(12, 88).proportion_ci(method="wilson")
     expected = [1 - p / (1 - p) * 0.25 / 0.75 for p in (12 / 88, wilson.high, wilson.low)]
-    result = serovax.screening_efficacy(vaccinated="12/88", coverage="75%")
+    result = serovax.outbreak_screening(vaccinated="12/88", coverage="75%")
     assert parts(result.efficacy) == pytest.approx(expected)
 
 
 def test_screening_with_a_cohorts_own_coverage_gives_its_efficacy():
-    result = serovax.screening_efficacy(vaccinated=(10, 45), coverage=217 / 281)
+    result = serovax.outbreak_screening(vaccinated=(10, 45), coverage=217 / 281)
     assert result.efficacy.value == pytest.approx(0.9157, abs=5e-5)
 
 
 def test_screening_pools_groups_of_unlike_coverage():
-    result = serovax.screening_efficacy(
+    result = serovax.outbreak_screening(
         vaccinated=["10/110", "90/190", "0/30"], coverage=[0.5, 0.9, 0]
     )
     assert result.efficacy.value == pytest.approx(0.9)
@@ -128,14 +128,14 @@ def test_screening_pools_groups_of_unlike_coverage():
 
 @pytest.mark.parametrize(("cases", "side"), [("0/20", "low"), ("20/20", "high")])
 def test_screening_with_an_empty_cell_gives_a_limit(cases, side):
-    found = serovax.screening_efficacy(vaccinated=cases, coverage=0.5).efficacy
+    found = serovax.outbreak_screening(vaccinated=cases, coverage=0.5).efficacy
     odds = stats.chi2.ppf(0.95, 1) / 20
     assert getattr(found, side) == pytest.approx(1 - (odds if side == "low" else 1 / odds))
     assert found.value == (1 if side == "low" else None)
 
 
 def test_fisher_on_the_two_schools_response_rates():
-    assert serovax.fisher_test([[297, 66], [302, 44]]).p_value.value == pytest.approx(
+    assert serovax.outbreak_fisher([[297, 66], [302, 44]]).p_value.value == pytest.approx(
         0.0488, abs=5e-5
     )
 
@@ -144,7 +144,7 @@ def test_fisher_on_the_two_schools_response_rates():
 def test_fisher_agrees_with_scipy_for_two_by_two(cells):
     table = np.reshape(cells, (2, 2))
     expected = stats.fisher_exact(table).pvalue
-    assert serovax.fisher_test(table).p_value.value == pytest.approx(expected, rel=1e-8, abs=0)
+    assert serovax.outbreak_fisher(table).p_value.value == pytest.approx(expected, rel=1e-8, abs=0)
 
 
 @given(st.lists(st.integers(1, 3), min_size=9, max_size=9))
@@ -170,7 +170,7 @@ def test_simulated_fisher_agrees_with_the_exact_test():
 
 def test_a_large_table_is_simulated_from_its_seed():
     table = np.random.default_rng(1).poisson(60, (6, 6))
-    first, second = (serovax.fisher_test(table, simulations=5_000) for _ in range(2))
+    first, second = (serovax.outbreak_fisher(table, simulations=5_000) for _ in range(2))
     assert first.method == "simulated"
     assert first.p_value == second.p_value
     assert first.p_value.value == pytest.approx(stats.chi2_contingency(table).pvalue, abs=0.03)

@@ -57,7 +57,7 @@ def test_large_communities_converge_to_the_branching_and_deterministic_limits():
 @pytest.mark.parametrize(("start", "index_cases"), [((7.1, 67, 291), 1), ((1.5, 150, 150), 4)])
 def test_the_simulator_agrees_with_the_exact_distribution(start, index_cases):
     runs = 50_000
-    result = serovax.simulate_outbreaks(*start, index_cases=index_cases, runs=runs)
+    result = serovax.outbreak_simulate(*start, index_cases=index_cases, runs=runs)
     seen, expected = result.simulation.frequency * runs, result.probability * runs
     bins = np.where(expected >= 10, np.arange(len(seen)) + 1, 0)
     seen, expected = (np.bincount(bins, counts)[np.unique(bins)] for counts in (seen, expected))
@@ -65,12 +65,12 @@ def test_the_simulator_agrees_with_the_exact_distribution(start, index_cases):
 
 
 def test_with_no_spread_an_outbreak_lasts_until_the_last_recovery():
-    days = serovax.simulate_outbreaks(0, 5, index_cases=2, runs=20_000).simulation.days
+    days = serovax.outbreak_simulate(0, 5, index_cases=2, runs=20_000).simulation.days
     assert stats.kstest(days, lambda t: (1 - np.exp(-t / 7)) ** 2).pvalue > 0.01
 
 
 def test_a_seed_fixes_the_simulation():
-    first, same, other = (serovax.simulate_outbreaks(3, 40, runs=50, seed=s) for s in (4, 4, 5))
+    first, same, other = (serovax.outbreak_simulate(3, 40, runs=50, seed=s) for s in (4, 4, 5))
     assert first.to_json() == same.to_json() != other.to_json()
     runs = first.simulation
     assert [course.cases[-1] for course in runs.courses] == list(runs.cases[: len(runs.courses)])

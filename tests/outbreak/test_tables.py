@@ -112,10 +112,10 @@ def test_hagelloch_gives_a_curve_and_a_bound(data):
 
 def test_new_zealand_needs_a_coverage(data):
     path = data / "outbreaks" / "measles_nz_age_vaccination_cases.csv"
-    result = serovax.screening_efficacy(path)
+    result = serovax.outbreak_screening(path)
     assert (result.vaccinated, result.cases, result.efficacy.value) == (145 + 54, 1154, None)
     assert names(result) == {"blank_counts", "no_coverage"}
-    infants, rest = serovax.screening_efficacy(path, ages=[0, 1], coverage=[0, 0.8]).groups
+    infants, rest = serovax.outbreak_screening(path, ages=[0, 1], coverage=[0, 0.8]).groups
     assert infants.attack_rate.value == pytest.approx(112 / 58059)
     assert rest.efficacy.value == pytest.approx(1 - 197 / 845 / 4)
     with pytest.raises(serovax.InputError, match="outbreak screening"):
@@ -124,13 +124,13 @@ def test_new_zealand_needs_a_coverage(data):
 
 def test_coverage_from_a_column():
     table = frame("group,vaccinated,cases,coverage %\na,10,110,50\nb,90,190,90")
-    assert serovax.screening_efficacy(table).efficacy.value == pytest.approx(0.9)
+    assert serovax.outbreak_screening(table).efficacy.value == pytest.approx(0.9)
 
 
 def test_fisher_reads_a_cross_table_without_its_totals():
     people = frame(LINE_LIST)
     table = pd.crosstab(people["ill"].str.lower(), people["doses"], margins=True)
-    found = serovax.fisher_test(table)
+    found = serovax.outbreak_fisher(table)
     assert found.counts.tolist() == table.iloc[:-1, :-1].to_numpy().tolist()
 
 
@@ -210,5 +210,5 @@ def test_a_groups_name_may_be_typed_in_several_ways():
 
 
 def test_fishers_row_names_may_be_in_any_column():
-    result = serovax.fisher_test(frame("ill,well,class,remark\n5,9,a,seen\n3,8,b,seen"))
+    result = serovax.outbreak_fisher(frame("ill,well,class,remark\n5,9,a,seen\n3,8,b,seen"))
     assert (result.rows, result.counts.tolist()) == (("a", "b"), [[5, 9], [3, 8]])

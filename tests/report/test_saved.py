@@ -126,7 +126,7 @@ def test_a_study_is_kept_with_its_presets_and_defaults():
 
 def test_an_analysis_is_kept_with_its_options_and_their_defaults():
     record = made("titres").provenance
-    assert (record.function, record.seed, record.resolved) == ("titre_regression", 1, None)
+    assert (record.function, record.seed, record.resolved) == ("titres", 1, None)
     assert list(record.inputs) == ["titres.csv"]
     assert record.options.items() >= {"limit": 10, "model": "lognormal"}.items()
 
@@ -134,7 +134,7 @@ def test_an_analysis_is_kept_with_its_options_and_their_defaults():
 def test_a_data_frame_is_known_by_its_contents():
     frame = pd.read_csv(INPUTS / "cases.csv")
     tables = frame, frame.copy(), frame.assign(cases=frame["cases"] + 1)
-    first, same, other = (serovax.force_from_attack_rates(t).provenance.inputs for t in tables)
+    first, same, other = (serovax.attack(t).provenance.inputs for t in tables)
     assert first == same != other
 
 
@@ -143,10 +143,10 @@ def test_no_folder_of_this_machine_is_kept(tmp_path):
         (tmp_path / setting).mkdir()
         shutil.copy(INPUTS / "contacts.csv", tmp_path / setting)
     files = {setting: tmp_path / setting / "contacts.csv" for setting in ("home", "work")}
-    contacts = serovax.contact_matrix(files, rows="participants")
+    contacts = serovax.contacts(files, rows="participants")
     assert list(contacts.provenance.inputs) == ["home/contacts.csv", "work/contacts.csv"]
     survey = serovax.read_serosurvey(INPUTS / "survey.csv")
-    fit = serovax.fit_serosurvey(survey, "constant", draws=0)
+    fit = serovax.fit(survey, "constant", draws=0)
     for result in (contacts, fit, serovax.threshold(INPUTS / "study.toml")):
         assert tmp_path.name not in result.to_json() and FIXTURES.name not in result.to_json()
 

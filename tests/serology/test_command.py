@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+import serovax
 from serovax.errors import InputError
 from serovax.estimate.serology import MODELS
-from serovax.study.analyses.fit import fit_serosurvey
 
 
 @pytest.fixture
@@ -34,7 +34,7 @@ def test_with_no_model_the_best_by_aic_is_shown(cli, data, tmp_path):
     assert [row["aic"] for row in ranking] == sorted(row["aic"] for row in ranking)
     assert (found["model"], ranking[-1]["model"]) == (ranking[0]["model"], "constant")
     assert ranking[-1]["aic"] == approx(2 * 1967.155 + 2, abs=2e-3)
-    alone = fit_serosurvey(file, found["model"], draws=200).force[-1]
+    alone = serovax.fit(file, found["model"], draws=200).force[-1]
     assert found["interval"] == "bootstrap across models"
     assert found["force"][-1]["value"] == approx(alone.value)
     assert found["force"][-1]["high"] > 1.2 * alone.high
@@ -44,13 +44,13 @@ def test_with_no_model_the_best_by_aic_is_shown(cli, data, tmp_path):
 
 
 def test_twelve_classes_stay_in_age_order(bulgaria):
-    result = fit_serosurvey(bulgaria, "piecewise", range(0, 60, 5), draws=0)
+    result = serovax.fit(bulgaria, "piecewise", range(0, 60, 5), draws=0)
     assert result.to_frame()["from"].tolist() == list(range(0, 60, 5))
     assert [row[0] for row in result.force_cells()[1]][:3] == ["0-4", "5-9", "10-14"]
 
 
 def test_swapped_labels_reach_the_result(data):
-    result = fit_serosurvey(data / "serosurveys" / "HAV-BE.dat", "constant", draws=0)
+    result = serovax.fit(data / "serosurveys" / "HAV-BE.dat", "constant", draws=0)
     assert "prevalence_falls_with_age" in [caveat.name for caveat in result.warnings]
 
 
@@ -67,7 +67,7 @@ def test_groups_are_fitted_apart_and_their_names_stay_text(cli, tmp_path):
 
 def test_groups_share_the_model_with_the_lowest_total_aic(data):
     file = data / "serosurveys" / "VZV-B19-BE.dat"
-    result = fit_serosurvey(file, result_column="parvores", group_column="sex", draws=0)
+    result = serovax.fit(file, result_column="parvores", group_column="sex", draws=0)
     fits = list(result.groups.values())
     totals = result.tables()["ranking"].groupby("model").aic.sum()
     assert fits[0].ranking[0].model != fits[1].ranking[0].model
@@ -85,10 +85,10 @@ def test_flags_reach_the_fit(cli, tmp_path):
 
 def test_the_library_takes_a_data_frame():
     frame = pd.DataFrame({"years": ["0-19"], "positive": [755], "tested": [1000]})
-    result = fit_serosurvey(frame, "Muench", age_column="years")
+    result = serovax.fit(frame, "Muench", age_column="years")
     assert result.to_frame().value[0] == approx(0.2004, abs=5e-5)
     with pytest.raises(InputError, match="Did you mean 'maternal'"):
-        fit_serosurvey(frame, maternl="6 months")
+        serovax.fit(frame, maternl="6 months")
 
 
 @pytest.mark.parametrize(

@@ -23,8 +23,8 @@ def r0(survey, table, read=None):
 def test_what_is_read_already_stands_for_its_file():
     survey, table = serovax.read_serosurvey(COUNTS, **READ), serovax.read_life_table(LIVES)
     assert r0(survey, table) == r0(COUNTS, LIVES, READ)
-    fit = serovax.fit_serosurvey(survey, "constant", draws=0)
-    direct = serovax.fit_serosurvey(COUNTS, "constant", draws=0, **READ)
+    fit = serovax.fit(survey, "constant", draws=0)
+    direct = serovax.fit(COUNTS, "constant", draws=0, **READ)
     assert fit.to_dict() | {"provenance": None} == direct.to_dict() | {"provenance": None}
     for arguments, said in [
         ((fit, table), "Pass the survey that was fitted"),

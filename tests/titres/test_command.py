@@ -5,15 +5,16 @@ import pandas as pd
 import pytest
 from browser import check_page
 
-from serovax import InputError, titre_mixture, titre_regression
+import serovax
+from serovax import InputError
 
 
 def height(source, formula="titre ~ years + sex", **options):
-    return titre_regression(source, formula, compare=False, **options).log_likelihood
+    return serovax.titres(source, formula, compare=False, **options).log_likelihood
 
 
 def names(source, formula="titre ~ years", **options):
-    result = titre_regression(source, formula, compare=False, **options)
+    result = serovax.titres(source, formula, compare=False, **options)
     return {caveat.name for caveat in result.warnings}
 
 
@@ -69,7 +70,7 @@ def test_laboratory_spellings_give_the_same_fit(people):
 def test_the_mixture_reads_dilutions_too(people):
     steps = 2 ** np.log2(people.titre).round().astype(int)
     plain, written = (pd.DataFrame({"titre": t}) for t in (steps, "1:" + steps.astype(str)))
-    assert titre_mixture(written, limit=8).negative == titre_mixture(plain, limit=8).negative
+    assert serovax.mixture(written, limit=8).negative == serovax.mixture(plain, limit=8).negative
 
 
 def test_an_untidy_file_gives_the_clean_result(people, tmp_path):

@@ -7,14 +7,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
-from serovax import InputError, titre_regression
+import serovax
+from serovax import InputError
 from serovax.estimate.titres import search as titre_search
 
 HAITI = "IU ~ EZ + HI + FEM"
 
 
 def fit(source, formula="titre ~ years + sex", **options):
-    return titre_regression(source, formula, **{"limit": 8, "compare": False, **options})
+    return serovax.titres(source, formula, **{"limit": 8, "compare": False, **options})
 
 
 def values(estimates):
@@ -167,7 +168,7 @@ def test_a_search_that_is_cut_short_says_so(people, monkeypatch):
 
 def test_residuals_are_standard_normal_only_under_the_right_model(table_3_5):
     children = table_3_5.simulate(np.random.default_rng(1))
-    right = titre_regression(children, compare=False, **table_3_5.OPTIONS)
+    right = serovax.titres(children, compare=False, **table_3_5.OPTIONS)
     wrong = fit(children, table_3_5.OPTIONS["formula"], model="tobit")
     assert stats.kstest(right.diagnostics.residuals, "norm").pvalue > 0.05
     assert stats.kstest(wrong.diagnostics.residuals, "norm").pvalue < 1e-4
@@ -178,7 +179,7 @@ def test_table_3_5_is_recovered_and_its_intervals_cover(table_3_5):
     rng, covered, misses = np.random.default_rng(7), [], []
     for _ in range(6):
         children = table_3_5.simulate(rng)
-        result = titre_regression(children, compare=False, **table_3_5.OPTIONS, **table_3_5.WANING)
+        result = serovax.titres(children, compare=False, **table_3_5.OPTIONS, **table_3_5.WANING)
         found, truth = table_3_5.estimates(result), table_3_5.truth(children)
         covered += [table_3_5.covers(found[name], value) for name, value in truth.items()]
         errors = result.standard_errors["coefficients"]

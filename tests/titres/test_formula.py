@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from serovax import InputError, titre_regression
+import serovax
+from serovax import InputError
 from serovax.model.formula import parse_formula, term_name
 
 
@@ -86,21 +87,19 @@ def test_any_well_formed_formula_is_fitted_or_refused(right, model):
     frame = frame.assign(g=rng.choice(["p", "q"], 80), y=rng.lognormal(size=80))
     fit = {"limit": 0.4, "model": model, "compare": False}
     try:
-        result = titre_regression(frame, f"y ~ {right}", **fit)
+        result = serovax.titres(frame, f"y ~ {right}", **fit)
     except InputError as error:
         assert error.place == "formula"
     else:
-        assert (
-            result.log_likelihood >= titre_regression(frame, "y ~ 1", **fit).log_likelihood - 1e-6
-        )
+        assert result.log_likelihood >= serovax.titres(frame, "y ~ 1", **fit).log_likelihood - 1e-6
 
 
 def test_categories_interactions_and_transforms_match_columns_made_beforehand(people):
     made = people.assign(f=people.sex == "F", l=np.log2(people.dose), s=people.years**2) * 1
     made = made.assign(f=made.f.astype(int), fl=lambda d: d.f * d.l)
     fit = {"limit": 8, "compare": False}
-    short = titre_regression(people, "titre ~ C(sex, M) * log2(dose) + square(years)", **fit)
-    long = titre_regression(made, "titre ~ f + l + s + fl", **fit)
+    short = serovax.titres(people, "titre ~ C(sex, M) * log2(dose) + square(years)", **fit)
+    long = serovax.titres(made, "titre ~ f + l + s + fl", **fit)
     names = ["Intercept", "sex[F]", "log2(dose)", "square(years)", "sex[F]:log2(dose)"]
     assert list(short.coefficients) == names
     np.testing.assert_allclose(short.to_frame().estimate, long.to_frame().estimate, atol=1e-6)
@@ -112,7 +111,7 @@ def test_categories_interactions_and_transforms_match_columns_made_beforehand(pe
 
 
 def test_a_slope_for_each_level_is_the_same_model_as_a_crossing(people):
-    nested = titre_regression(people, "titre ~ sex + sex:years", limit=8, compare=False)
-    crossed = titre_regression(people, "titre ~ sex * years", limit=8, compare=False)
+    nested = serovax.titres(people, "titre ~ sex + sex:years", limit=8, compare=False)
+    crossed = serovax.titres(people, "titre ~ sex * years", limit=8, compare=False)
     assert list(nested.coefficients)[2:] == ["sex[F]:years", "sex[M]:years"]
     assert nested.log_likelihood == pytest.approx(crossed.log_likelihood, abs=1e-7)

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 from scipy import integrate, special, stats
 
-from serovax import InputError, titre_regression
+import serovax
+from serovax import InputError
 from serovax.study.analyses.titres import TitreOptions, load_waning
 from serovax.validation.mossong.waning import survey_fitted_by
 
@@ -14,7 +15,7 @@ WANING = {"limit": 8, "time": "years", "protective": 120}
 
 
 def waning_of(source, formula="titre ~ years", **options):
-    return titre_regression(source, formula, compare=False, **{**WANING, **options}).waning
+    return serovax.titres(source, formula, compare=False, **{**WANING, **options}).waning
 
 
 def load(source, formula="titre ~ years", **options):
@@ -48,7 +49,7 @@ def test_the_closed_forms_for_normal_errors():
 
 def test_skewed_errors_are_averaged_over_the_responders(people):
     options = {"model": "log-gamma", "non_response": "sex", **WANING}
-    result = titre_regression(people, "titre ~ years * sex + dose", compare=False, **options)
+    result = serovax.titres(people, "titre ~ years * sex + dose", compare=False, **options)
     b, odds = (
         {k: v.value for k, v in c.items()} for c in (result.coefficients, result.non_response)
     )
@@ -97,7 +98,7 @@ def test_draws_of_a_barely_seen_non_response_stay_near_what_the_data_allow():
     rng = np.random.default_rng(1)
     logs = 3 + special.ndtri((rng.permutation(300) + 0.5) / 300)
     survey = pd.DataFrame({"years": rng.uniform(0, 9, 306), "titre": [*np.exp(logs), *[0] * 6]})
-    result = titre_regression(survey, "titre ~ years", compare=False, **WANING)
+    result = serovax.titres(survey, "titre ~ years", compare=False, **WANING)
     assert result.standard_errors["non_response"]["Intercept"] > 2
     drawn = [draw.non_response for draw in load(survey).draws(2000, rng)]
     assert 0.5 < np.percentile(drawn, 97.5) / result.non_responders.high < 2.5
@@ -117,7 +118,7 @@ def test_titres_that_rise_last_for_life():
 
 def test_waning_for_one_group(people):
     formula = "titre ~ years * sex"
-    result = titre_regression(people, formula, compare=False, at={"SEX": "f"}, **WANING)
+    result = serovax.titres(people, formula, compare=False, at={"SEX": "f"}, **WANING)
     assert astuple(result.waning.slope) == pytest.approx(astuple(result.coefficients["years"]))
     weak = [load(people, formula, at=at).point.weak for at in ({"sex": "M"}, None, {"sex": "F"})]
     assert weak[0] < weak[1] < weak[2]

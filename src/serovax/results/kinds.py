@@ -5,7 +5,7 @@ from typing import Any
 
 KINDS = {
     "run": ("run.result", "RunResult"),
-    "world": ("world", "WorldResult"),
+    "run-countries": ("world", "WorldResult"),
     "threshold": ("elimination", "EliminationResult"),
     "sweep": ("sweep", "SweepResult"),
     "optimise": ("optimise", "OptimiseResult"),
@@ -21,6 +21,7 @@ KINDS = {
     "outbreak-screening": ("outbreak.screening", "ScreeningResult"),
     "outbreak-r0": ("outbreak.r0", "R0Result"),
     "outbreak-size": ("outbreak.size", "SizeResult"),
+    "outbreak-simulate": ("outbreak.size", "SimulatedSizes"),
     "outbreak-fisher": ("outbreak.fisher", "FisherResult"),
     "validate": ("validation", "ValidationResult"),
 }

@@ -30,9 +30,9 @@ def command(
     out: common.Out = None,
 ) -> None:
     """Estimate the force by age from an epidemic among people who had never met the infection."""
-    from serovax.study.analyses.attack import force_from_attack_rates
+    from serovax.study.analyses.attack import attack
 
-    result = force_from_attack_rates(
+    result = attack(
         file,
         common.ages(ages, "--ages"),
         duration=duration,

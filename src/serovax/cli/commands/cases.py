@@ -38,9 +38,9 @@ def command(
     out: common.Out = None,
 ) -> None:
     """Estimate the force of infection from cases notified by age, before vaccination."""
-    from serovax.study.analyses.cases import force_from_cases
+    from serovax.study.analyses.cases import cases
 
-    result = force_from_cases(
+    result = cases(
         file,
         common.ages(ages, "--ages"),
         life_expectancy=life_expectancy,

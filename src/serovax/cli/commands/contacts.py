@@ -77,9 +77,9 @@ def command(
     out: common.Out = None,
 ) -> None:
     """Read a contact matrix or build one from diaries; rebin it and make it reciprocal."""
-    from serovax.study.analyses.contacts import contact_matrix
+    from serovax.study.analyses.contacts import contacts
 
-    result = contact_matrix(
+    result = contacts(
         _sources(files),
         rebin=common.ages(rebin, "--rebin"),
         reciprocal=reciprocal,

@@ -91,10 +91,10 @@ def command(
 ) -> None:
     """Estimate the force of infection from a serosurvey. Add `--out DIR` for the figures."""
     reading = layout.survey_layout(locals())
-    from serovax.study.analyses.fit import fit_serosurvey
+    from serovax.study.analyses.fit import fit
 
     with common.progress() as progress:
-        result = fit_serosurvey(
+        result = fit(
             file,
             model,
             common.ages(ages, "--ages"),

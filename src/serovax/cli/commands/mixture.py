@@ -36,9 +36,9 @@ def command(
     out: common.Out = None,
 ) -> None:
     """Estimate seroprevalence from titres with no cut-off, as a mixture of two groups."""
-    from serovax.study.analyses.mixture import titre_mixture
+    from serovax.study.analyses.mixture import mixture
 
-    result = titre_mixture(
+    result = mixture(
         file,
         common.ages(ages, "--ages"),
         titre_column=titre_column,

@@ -121,9 +121,9 @@ def efficacy(
     out: common.Out = None,
 ) -> None:
     """Vaccine efficacy from the attack rates in the vaccinated and the unvaccinated."""
-    from serovax.study.analyses.outbreak import vaccine_efficacy
+    from serovax.study.analyses.outbreak import outbreak_efficacy
 
-    result = vaccine_efficacy([*vaccinated], [*unvaccinated], groups=groups, method=method)
+    result = outbreak_efficacy([*vaccinated], [*unvaccinated], groups=groups, method=method)
     common.show(result, as_json, out)
 
 
@@ -155,9 +155,9 @@ def screening(
     out: common.Out = None,
 ) -> None:
     """Vaccine efficacy from the cases alone, and the population's coverage."""
-    from serovax.study.analyses.outbreak_tables import screening_efficacy
+    from serovax.study.analyses.outbreak_tables import outbreak_screening
 
-    result = screening_efficacy(
+    result = outbreak_screening(
         file,
         vaccinated=[*vaccinated] if vaccinated else None,
         coverage=None if coverage is None else coverage.split(","),
@@ -239,9 +239,9 @@ def simulate(
     out: common.Out = None,
 ) -> None:
     """Simulate stochastic SIR outbreaks, and compare their sizes with the exact distribution."""
-    from serovax.study.analyses.outbreak import simulate_outbreaks
+    from serovax.study.analyses.outbreak import outbreak_simulate
 
-    result = simulate_outbreaks(
+    result = outbreak_simulate(
         r0,
         susceptible,
         size,
@@ -275,12 +275,12 @@ def fisher(
     out: common.Out = None,
 ) -> None:
     """Fisher's exact test for a table with any number of rows and columns."""
-    from serovax.study.analyses.outbreak_tables import fisher_test
+    from serovax.study.analyses.outbreak_tables import outbreak_fisher
 
     if bool(file) == bool(rows):
         expected = "a file, or rows such as --row 10,207 --row 35,29"
         raise InputError("fisher", "both" if file else "neither", expected)
-    result = fisher_test(
+    result = outbreak_fisher(
         file or [_numbers(row, "--row") for row in rows or ()],
         simulations=simulations,
         seed=seed,

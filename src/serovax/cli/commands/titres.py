@@ -59,9 +59,9 @@ def command(
     out: common.Out = None,
 ) -> None:
     """Regress antibody titres with a detection limit and non-responders, and estimate waning."""
-    from serovax.study.analyses.titres import titre_regression
+    from serovax.study.analyses.titres import titres
 
-    result = titre_regression(
+    result = titres(
         file,
         formula,
         test=test,

@@ -8,7 +8,7 @@ import numpy as np
 
 from serovax.model.arrays import Floats, Ints
 from serovax.model.outbreak import Introduction
-from serovax.results.outbreak.size import Course, Simulation, SizeResult
+from serovax.results.outbreak.size import Course, SimulatedSizes, Simulation, SizeResult
 
 NEGLIGIBLE = 1e-200
 """States less likely than this are dropped, which keeps the work far below the size squared."""
@@ -91,7 +91,7 @@ def outbreak_sizes(
     start: Introduction, at_least: int, simulation: Simulation | None = None
 ) -> SizeResult:
     chance = size_distribution(start)
-    return SizeResult(
+    return (SimulatedSizes if simulation else SizeResult)(
         introduction=start,
         r=start.pair_rate * start.susceptible,
         mean_cases=float(chance @ np.arange(len(chance))),

@@ -107,3 +107,8 @@ class SizeResult(Result):
         from serovax.plot.outbreak.size import size_figure
 
         return size_figure(self)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SimulatedSizes(SizeResult):
+    """The exact sizes, with a `simulation` beside them."""

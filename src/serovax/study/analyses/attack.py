@@ -12,7 +12,7 @@ from serovax.units import parse_duration
 
 
 @recorded("source")
-def force_from_attack_rates(
+def attack(
     source: Source,
     ages: Sequence[float] | None = None,
     *,

@@ -22,7 +22,7 @@ _MORTALITY |= {"1": Mortality.type_i, "2": Mortality.type_ii}
 
 
 @recorded("source")
-def force_from_cases(
+def cases(
     source: Source,
     ages: Sequence[float] | None = None,
     *,

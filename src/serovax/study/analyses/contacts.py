@@ -112,7 +112,7 @@ def load_contacts(
 
 
 @recorded("source", "participants", "population", keywords=ContactOptions)
-def contact_matrix(
+def contacts(
     source: Source | Mapping[str, Source],
     *,
     rebin: Sequence[float] | None = None,

@@ -28,7 +28,7 @@ Numbers = Sequence[float] | None
 
 
 @recorded("source", keywords=SurveyLayout)
-def fit_serosurvey(
+def fit(
     source: Source | Serosurvey,
     model: str | None = None,
     ages: Numbers = None,
@@ -70,9 +70,7 @@ def fit_serosurvey(
         seed,
         progress,
     )
-    reading = with_keywords(
-        SurveyLayout(), layout, "fit_serosurvey", fit_serosurvey.__annotations__
-    )
+    reading = with_keywords(SurveyLayout(), layout, "fit", fit.__annotations__)
     if isinstance(source, Serosurvey) or reading.group_column is None or reading.group is not None:
         return plan.fit([read_serosurvey(source, reading)])[0]
     surveys = read_serosurvey_groups(source, reading)

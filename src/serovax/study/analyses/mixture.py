@@ -11,7 +11,7 @@ from serovax.study.provenance import recorded
 
 
 @recorded("source")
-def titre_mixture(
+def mixture(
     source: Source,
     ages: Sequence[float] | None = None,
     *,

@@ -30,7 +30,7 @@ _FRACTION = re.compile(r"\s*([0-9]{1,15})\s*/\s*([0-9]{1,15})\s*")
 
 
 @recorded()
-def vaccine_efficacy(
+def outbreak_efficacy(
     vaccinated: Fraction | list[Fraction] | Mapping[str, Fraction],
     unvaccinated: Fraction | list[Fraction] | Mapping[str, Fraction],
     *,
@@ -114,7 +114,7 @@ def outbreak_size(
 
 
 @recorded()
-def simulate_outbreaks(
+def outbreak_simulate(
     r0: float,
     susceptible: int,
     size: int | None = None,

@@ -90,7 +90,7 @@ def _example(source: Source) -> tuple[Source, dict[str, Any]]:
 
 
 @recorded("source", keywords=ScreeningLayout)
-def screening_efficacy(
+def outbreak_screening(
     source: Source | None = None,
     *,
     vaccinated: given.Fraction | list[given.Fraction] | None = None,
@@ -141,7 +141,7 @@ def _with_coverage(
 
 
 @recorded("table")
-def fisher_test(
+def outbreak_fisher(
     table: Source | Sequence[Sequence[float]] | Ints,
     *,
     simulations: int = SIMULATIONS,

@@ -24,11 +24,11 @@ from serovax.study.analyses.titre_options import (
 )
 from serovax.study.provenance import check_seed, recorded
 
-__all__ = ["TitreOptions", "load_waning", "titre_regression"]
+__all__ = ["TitreOptions", "load_waning", "titres"]
 
 
 @recorded("source", keywords=TitreOptions)
-def titre_regression(
+def titres(
     source: Source,
     formula: str,
     *,

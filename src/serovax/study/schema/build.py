@@ -94,3 +94,8 @@ def schema_text() -> str:
     top = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "A serovax study"}
     whole = top | builder.section(CarrierStudy) | {"definitions": builder.definitions}
     return json.dumps(whole, indent=1) + "\n"
+
+
+def schema() -> dict[str, Any]:
+    """The JSON Schema of study files, with which an editor completes and checks keys."""
+    return dict(json.loads(schema_text()))

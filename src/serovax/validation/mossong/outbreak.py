@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from serovax.results.outbreak.r0 import R0Result
 from serovax.results.validation import Check
-from serovax.study.analyses.outbreak import outbreak_r0, vaccine_efficacy
-from serovax.study.analyses.outbreak_tables import fisher_test, outbreak_survey
+from serovax.study.analyses.outbreak import outbreak_efficacy, outbreak_r0
+from serovax.study.analyses.outbreak_tables import outbreak_fisher, outbreak_survey
 from serovax.validation.section import ROUNDING, Section, parts, percent, same
 
 EFFICACIES = {
@@ -19,7 +19,7 @@ EFFICACIES = {
 
 def fisher() -> Iterator[Check]:
     tables = {"response by school": [[297, 66], [302, 44]], "atypical cases": [[2, 6], [3, 73]]}
-    found = {name: fisher_test(counts).p_value for name, counts in tables.items()}
+    found = {name: outbreak_fisher(counts).p_value for name, counts in tables.items()}
     yield from Section("2.4.1 and 2.4.2", found).check(
         "Fisher's p",
         same,
@@ -33,7 +33,7 @@ def fisher() -> Iterator[Check]:
 
 def efficacy() -> Iterator[Check]:
     for name, (vaccinated, unvaccinated, printed, expected) in EFFICACIES.items():
-        found = parts(vaccine_efficacy(vaccinated, unvaccinated).efficacy)
+        found = parts(outbreak_efficacy(vaccinated, unvaccinated).efficacy)
         yield from Section("2.4.3, efficacy", found).check(
             f"{name}, %", percent, expected, ROUNDING, printed=printed
         )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from serovax.results.validation import Check
-from serovax.study.analyses.titres import titre_regression
+from serovax.study.analyses.titres import titres
 from serovax.validation.section import ROUNDING, Section, Within, parts, percent, same
 from serovax.validation.studies import run
 
@@ -25,9 +25,9 @@ def survey_fitted_by(intercept: float, slope: float, deviation: float) -> pd.Dat
     return pd.DataFrame({"years": years, "titre": 10**logs})
 
 
-def titres() -> Iterator[Check]:
+def regression() -> Iterator[Check]:
     survey = survey_fitted_by(2.6699, -0.025, 0.4691)
-    fit = titre_regression(survey, "titre ~ years", compare=False, time="years", protective=120)
+    fit = titres(survey, "titre ~ years", compare=False, time="years", protective=120)
     waning = fit.waning
     assert waning is not None
     assert waning.protection is not None
@@ -83,4 +83,4 @@ def _mild_infection(weak: float | None, rate: float | None) -> Iterator[Check]:
     )
 
 
-PARTS = (titres,)
+PARTS = (regression,)
