@@ -202,7 +202,7 @@ class Calibration:
                 f"to {gap:.0%} of an age group. The intervals do not cover this misfit."
             ).replace("contacts mixing", "the contact matrix")
             warnings.append(Caveat("poor_fit", message, gap > VERY_POOR_FIT))
-        wanted = fit.class_forces(edges) if fit else given
+        wanted = fit.class_forces(edges) if fit else ByAge(self.classes, tuple(given)).at(edges)
         found = Misfit(edges, np.asarray(wanted), force, gap, prevalence, deviance)
         return Calibrated(transmission, force, found, tuple(warnings))
 
