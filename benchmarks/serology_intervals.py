@@ -162,6 +162,9 @@ def intervals(survey: Serosurvey, model: str, truth: Truth, rng: np.random.Gener
         draws = fit.draws(DRAWS, rng)
     yearly = yearly_forces(draws)
     r0 = limits(basic_reproduction_number(yearly, truth.assumptions.maternal))
+    if model == "keiding":  # `serovax fit` gives none; these are a study's, if it sets draws
+        forces = limits([draw.class_forces(truth.edges) for draw in draws])
+        return np.array([*forces.T, r0])
     spans = describe(fit, draws, ages=truth.edges).force
     spans *= len(truth.edges) // len(spans)  # A constant force answers for every class.
     return np.array([*((s.low, np.inf if s.high is None else s.high) for s in spans), r0])

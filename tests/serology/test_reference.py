@@ -105,6 +105,13 @@ def test_isotonic_steps(keiding):
     assert steps.log_likelihood == approx(-364.7322, abs=1e-4)
 
 
+def test_keidings_force_has_no_interval(keiding):
+    result = describe(keiding, 100)
+    assert {(span.low, span.high) for span in result.force} == {(None, None)}
+    assert result.force_curve.low is None
+    assert "does not see this method's bias" in result.summary()
+
+
 def test_keiding_force(keiding):
     ages = [1, 5, 10, 20, 30, 40, 50, 60, 70]
     found = [keiding.class_forces([0, age - 0.02, age + 0.02])[1] for age in ages]

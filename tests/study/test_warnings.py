@@ -2,8 +2,11 @@
 
 import json
 
+import pandas as pd
 import pytest
 from studies import BRIEF, ENGLAND, MEASLES, START, dose, routine, run, warned
+
+import serovax
 
 LATE = {"campaign": [{"ages": [1, 5], "coverage": 0.5, "year": START + 5}]}
 RIVALS = {"infection": ENGLAND, "mixing": {"pattern": "A1", "compare": True}}
@@ -42,3 +45,32 @@ def test_an_equilibrium_that_cannot_be_found_is_a_warning():
     result = run(disease=BRIEF, infection=ENGLAND, mixing={"pattern": "assortative"})
     assert "not_converged" in warned(result)
     json.loads(result.to_json(), parse_constant=pytest.fail)
+
+
+def test_one_force_is_set_beside_the_model_in_each_class_of_contacts():
+    result = serovax.run(
+        {
+            "disease": "measles",
+            "population": {"country": "KEN"},
+            "infection": {"force": 0.2},
+            "mixing": {"contacts": "country"},
+            "projection": {"years": 1},
+        }
+    )
+    assert result.mixing.misfit.evidence_force.tolist() == [0.2] * 16
+
+
+@pytest.mark.parametrize(("uncertainty", "draws"), [({"seed": 2}, 0), ({"draws": 5}, 5)])
+def test_keidings_estimate_has_intervals_only_if_draws_are_stated(uncertainty, draws):
+    survey = pd.DataFrame({"age": [2, 5, 10, 20, 40], "positive": [15, 40, 65, 85, 95], "n": 100})
+    result = serovax.threshold(
+        {
+            "disease": "hepatitis A",
+            "population": {"life_expectancy": 70},
+            "infection": {"serosurvey": survey, "model": "Isotonic"},
+            "uncertainty": uncertainty,
+        }
+    )
+    assert (result.draws, result.r0.low is not None) == (draws, draws > 0)
+    serious = [each.name for each in result.warnings if each.serious]
+    assert serious == ["intervals_leave_out_bias"] * (draws > 0)

@@ -179,6 +179,8 @@ class FitResult(Result):
     def method(self) -> str:
         if self.interval == PROFILE or self.by_time_alone:
             return "Intervals for the force are by profile likelihood."
+        if self.isotonic is not None and not self.draws:
+            return "The force has no intervals, as resampling does not see this method's bias."
         if not self.draws:
             return "With no bootstrap draws, the force has no intervals."
         shared = ", shared among the models by AIC weight" if self.interval == AVERAGED else ""

@@ -28,6 +28,13 @@ def about_evidence(chain: Chain) -> Iterator[Caveat]:
             usual = record is chain.files.immunity and caveat.name == "prevalence_falls_with_age"
             yield replace(caveat, serious=False) if usual else caveat
     yield from (*chain.evidence.warnings, *chain.calibrated.warnings)
+    if chain.count and chain.study.infection.biased:
+        message = (
+            "These are not 95% intervals. With Keiding's estimate they show sampling error alone, "
+            "and in simulated surveys held the true R0 about half the time. Use them only to "
+            "repeat a published analysis."
+        )
+        yield Caveat("intervals_leave_out_bias", message, serious=True)
     r0 = reproduction_number(chain.calibrated.transmission)
     yield from likely_mistakes.about_r0(chain.study, r0)
 

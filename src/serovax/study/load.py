@@ -78,7 +78,11 @@ def _checked(raw: dict[str, Any], folder: Path) -> Study:
         raw = raw | {
             "disease": _disease({"name": given} if isinstance(given, str) else given, folder)
         }
-    return validated(study_kind(raw.get("disease")), raw)
+    study = validated(study_kind(raw.get("disease")), raw)
+    if study.infection.biased and "draws" not in study.uncertainty.model_fields_set:
+        none = study.uncertainty.model_copy(update={"draws": 0})
+        return study.model_copy(update={"uncertainty": none})
+    return study
 
 
 def _disease(given: dict[str, Any], folder: Path) -> dict[str, Any]:

@@ -38,8 +38,10 @@ def describe(
 ) -> FitResult:
     """`draws` are refits already made, or how many to make; with none there are no bands.
 
-    A smooth force is tabulated in the classes that start at `ages`.
+    A smooth force is tabulated in the classes that start at `ages`. Keiding's has no intervals,
+    as its bias is about as large as its sampling error.
     """
+    draws = 0 if isinstance(fit.estimator, Isotonic) else draws
     made = fit.draws(draws, np.random.default_rng(seed)) if isinstance(draws, int) else draws
     view, rows, estimator = _View(fit, made), fit.estimator.rows, fit.estimator
     stepped = estimator.curve.edges is not None

@@ -81,9 +81,10 @@ class Keiding(Curve):
 
     def caveats(self, parameters: Floats, settings: Floats) -> list[Caveat]:
         message = (
-            "Keiding's smoothed force flattens peaks and tends to run low, and its intervals "
-            "leave that out, so they cover the truth far less often than 95%. To decide on a "
-            "programme, compare it with the spline or piecewise model."
+            "Keiding's smoother flattens peaks, and where the oldest tested are all positive it "
+            "ends in a spike that can double R0. Resampling sees neither, so it has no intervals "
+            "unless a study sets uncertainty.draws. To decide on a programme, use the spline or "
+            "piecewise model."
         )
         found = [Caveat("smoothing_bias", message)]
         gaps = np.diff(self.ages, prepend=0.0)

@@ -19,6 +19,7 @@ from serovax.study.keys.fields import (
     Text,
     Year,
     ranged,
+    under_key,
 )
 from serovax.study.keys.population import PopulationKeys
 
@@ -62,6 +63,16 @@ class InfectionKeys(TestedKeys):
     @property
     def has_forces(self) -> bool:
         return self.evidence in ("force", "serosurvey", "notifications")
+
+    @property
+    def biased(self) -> bool:
+        """Whether resampling the survey gives intervals that are known to miss too often."""
+        if self.model is None:
+            return False
+        from serovax.estimate.serology.models import model_name
+
+        with under_key("infection"):
+            return model_name(self.model) == "keiding"
 
     @property
     def evidence(self) -> str | None:
