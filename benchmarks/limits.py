@@ -16,6 +16,7 @@ from pathlib import Path
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import serovax
+from serovax.read.survey.serosurvey import read_serosurvey
 from serovax.read.tables.files import MOST_BYTES, MOST_CELLS, MOST_COLUMNS, MOST_ROWS
 from serovax.read.tables.workbook_size import MOST_SHEET_CELLS
 
@@ -93,7 +94,7 @@ def study(classes=5, groups=1, years=30, steps=12, programmes=1, draws=0, doses=
 
 
 def table(write, *arguments):
-    return lambda path: write(path, *arguments), serovax.read_serosurvey
+    return lambda path: write(path, *arguments), read_serosurvey
 
 
 def toml(*arguments):

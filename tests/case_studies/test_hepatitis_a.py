@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 import serovax
+from serovax.read.life_table import read_life_table
 from serovax.validation.greenhalgh import ASSORTATIVE, FEASIBLE, LATE, LEVELS, PROPORTIONATE, TEENS
 from serovax.validation.studies import threshold_of
 
@@ -30,7 +31,7 @@ def living_to(years):
 
 
 def test_the_life_table_is_close_to_the_references(bulgaria, data):
-    table = serovax.read_life_table(bulgaria.life_table(data))
+    table = read_life_table(bulgaria.life_table(data))
     assert table.life_expectancy == approx(69.42, abs=0.05)
 
 

@@ -9,7 +9,6 @@ import openpyxl
 import pandas as pd
 import pytest
 
-import serovax
 from serovax.errors import InputError
 from serovax.read.attack import read_attack
 from serovax.read.cases import read_cases
@@ -21,6 +20,7 @@ from serovax.read.history.reported import read_reported_cases
 from serovax.read.life_table import read_life_table
 from serovax.read.outbreak.counts import ScreeningLayout, read_case_groups, read_cross_table
 from serovax.read.outbreak.people import PeopleLayout, read_people
+from serovax.read.survey.serosurvey import read_serosurvey
 from serovax.read.tables.table import read_table
 from serovax.read.titres import read_titres
 from serovax.study.analyses.contacts import ContactOptions, load_contacts
@@ -53,7 +53,7 @@ CAMPAIGN += "KEN,2016,MR,9 M-14 Y,National,2016-05-16,1915000"
 READERS = {
     "serosurvey": (
         "age,positive,tested|0-4,120,1450|5-9,830,1210",
-        lambda path: serovax.read_serosurvey(path).tested,
+        lambda path: read_serosurvey(path).tested,
         [1450, 1210],
     ),
     "life table": (
@@ -228,7 +228,7 @@ VIMC += "base,KEN,2020,MCV1,routine,0.8|,KEN,2021,MCV1,routine,0.9"
         (kenya, VIMC, "row 3.*merged cell"),
         (screened, "vaccinated,unvaccinated,coverage %|12,40,0.85", "shows 85% holds 0.85"),
         (read_attack, {"age": ["0-4"], "n": [90], "attack rate %": [0.35]}, "holds 0.85"),
-        (serovax.read_serosurvey, {"age": [1], "n": [90], "% positive": [0.35]}, "holds 0.85"),
+        (read_serosurvey, {"age": [1], "n": [90], "% positive": [0.35]}, "holds 0.85"),
         (read_cases, workbook(Data=[["age;cases"], ["0-4;12"], ["5+;8"]]), "Text to Columns"),
         (read_cases, b"age\tcases\n0-4\t1.250\n5+\t83", "'1.250'.*thousands or decimals"),
         (read_cases, zipped(a="x", b="y"), "a zip archive of 2 files"),

@@ -13,6 +13,7 @@ import saved_results
 from saved_results import CURRENT, FIXTURES, MAKERS
 
 import serovax
+from serovax.read.survey.serosurvey import read_serosurvey
 from serovax.report.save import rebuild
 from serovax.results import FORMAT, saved
 from serovax.results.kinds import KINDS
@@ -145,7 +146,7 @@ def test_no_folder_of_this_machine_is_kept(tmp_path):
     files = {setting: tmp_path / setting / "contacts.csv" for setting in ("home", "work")}
     contacts = serovax.contacts(files, rows="participants")
     assert list(contacts.provenance.inputs) == ["home/contacts.csv", "work/contacts.csv"]
-    survey = serovax.read_serosurvey(INPUTS / "survey.csv")
+    survey = read_serosurvey(INPUTS / "survey.csv")
     fit = serovax.fit(survey, "constant", draws=0)
     for result in (contacts, fit, serovax.threshold(INPUTS / "study.toml")):
         assert tmp_path.name not in result.to_json() and FIXTURES.name not in result.to_json()

@@ -7,6 +7,8 @@ import pytest
 from studies import dose, routine, study
 
 import serovax
+from serovax.read.life_table import read_life_table
+from serovax.read.survey.serosurvey import read_serosurvey
 
 COUNTS = pd.DataFrame({"age": [2, 7, 12, 25], "yes": [20, 55, 75, 95], "tested": 100})
 LIVES = pd.DataFrame({"age": ["0", "50", "80+"], "mx": [0.002, 0.02, 0.2]})
@@ -21,7 +23,7 @@ def r0(survey, table, read=None):
 
 
 def test_what_is_read_already_stands_for_its_file():
-    survey, table = serovax.read_serosurvey(COUNTS, **READ), serovax.read_life_table(LIVES)
+    survey, table = read_serosurvey(COUNTS, **READ), read_life_table(LIVES)
     assert r0(survey, table) == r0(COUNTS, LIVES, READ)
     fit = serovax.fit(survey, "constant", draws=0)
     direct = serovax.fit(COUNTS, "constant", draws=0, **READ)
@@ -34,7 +36,7 @@ def test_what_is_read_already_stands_for_its_file():
         with pytest.raises(serovax.InputError, match=said):
             r0(*arguments)
     with pytest.raises(serovax.InputError, match="Did you mean 'result_column'"):
-        serovax.read_serosurvey(COUNTS, results_column="yes")
+        read_serosurvey(COUNTS, results_column="yes")
 
 
 SQUARE = pd.DataFrame({"age": ["0-4", "5+"], "0-4": [2, 1], "5+": [3, 9]})

@@ -10,6 +10,7 @@ from studies import START, dose, routine, run, study, warned
 import serovax
 from serovax.decide.dynamics import hovers
 from serovax.model.programme import Campaign, Programme
+from serovax.read.survey.serosurvey import read_serosurvey
 from serovax.report.page import Page, Warnings, render
 from serovax.report.run.answer import answer
 from serovax.results.base import Estimate
@@ -186,4 +187,4 @@ def test_a_first_dose_that_may_be_in_months(doses, warns):
 )
 def test_ages_that_are_not_years(ages, names):
     frame = pd.DataFrame({"age": ages, "positive": [1, 3, 5, 7, 9], "tested": 10})
-    assert serious(serovax.read_serosurvey(frame)) == names
+    assert serious(read_serosurvey(frame)) == names

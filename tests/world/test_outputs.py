@@ -12,6 +12,7 @@ from worlds import RANGE, study
 import serovax
 from serovax.plot import world as plot
 from serovax.study.bundled import EXAMPLES
+from serovax.study.country.data import CountryData
 
 NAME = '=1 <script>alert("$x$")</script>'
 
@@ -39,7 +40,7 @@ def test_the_page_shows_names_as_text_and_sorts_by_value(tmp_path):
 
 def test_every_country_is_on_the_map():
     drawn = plot._outlines()["outlines"].keys() | plot._outlines()["dots"].keys()
-    assert {place.iso3 for place in serovax.CountryData().places()} <= drawn
+    assert {place.iso3 for place in CountryData().places()} <= drawn
     assert {"MLT", "SGP", "TUV", "RWA"} <= plot._outlines()["dots"].keys()
 
 
@@ -64,7 +65,7 @@ def test_the_burden_export_fills_the_template(data, tmp_path):
     programme, yearly = result.total.programmes[1], central.groupby("year").sum(numeric_only=True)
     assert yearly.cases.to_numpy() == pytest.approx(programme.yearly.infections, abs=1e-4)
     assert yearly.deaths.to_numpy() == pytest.approx(programme.outcomes[0].yearly.value, abs=1e-4)
-    people = serovax.CountryData().demography("ETH").people_at(2020.5)
+    people = CountryData().demography("ETH").people_at(2020.5)
     assert central.query("year == 2020").cohort_size[:80].to_numpy() == pytest.approx(
         people[:80], rel=0.01
     )

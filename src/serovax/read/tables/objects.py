@@ -2,9 +2,7 @@
 
 from serovax.errors import InputError
 
-_SURVEY = (
-    "Pass the survey that was fitted: its file, a data frame, or what read_serosurvey returns."
-)
+_SURVEY = "Pass the survey that was fitted: its file or data frame."
 _ADVICE = {
     "Serosurvey": "It can stand for a serosurvey's file, and for no other.",
     "Mortality": "It can stand for a life table's file, and for no other.",
