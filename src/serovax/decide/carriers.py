@@ -1,5 +1,6 @@
 """Carriers and markers in one draw, and what a programme does to them over all the draws."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
@@ -52,6 +53,7 @@ class Measures:
     by_age: dict[str, Floats]
     routes: dict[str, float]
     paths: list[Path]
+    endemic_case_r0: float
 
 
 def markers_of(disease: Disease) -> list[str]:
@@ -72,7 +74,21 @@ def measure(scenario: Scenario, runs: Sequence[Run]) -> Measures | None:
         {marker: prevalence_at(fine, marker, ages) for marker in markers},
         _routes(natural),
         [_path(run, runs[0]) for run in runs],
+        _endemic_case_r0(natural),
     )
+
+
+def _endemic_case_r0(profile: Profile) -> float:
+    """What the endemic cases would infect if everyone were susceptible, for each of them.
+
+    Their force of infection is the endemic one, so it need only be applied to a cohort that it
+    does not deplete. NaN if there are no cases.
+    """
+    setting, total = profile.life.setting, float(profile.infections.sum())
+    life = lifetime(setting.free, frozenset())
+    exposed = np.einsum("sgk,sk,sgm->m", life.profile(np.zeros(0)).time, life.at_risk, life.takes)
+    at_birth = profile.newborn @ setting.disease.infected * setting.own_mothers
+    return float(exposed @ profile.force + at_birth) / total if total > 0 else math.nan
 
 
 def _routes(profile: Profile) -> dict[str, float]:

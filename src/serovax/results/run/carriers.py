@@ -42,6 +42,8 @@ class Carriers:
     """Shares of all infections."""
     groups: tuple[Group, ...]
     surveys: tuple[SurveyFit, ...]
+    endemic_case_r0: Estimate | None = None
+    """R0 as Williams et al. (1996) define it, for a case like the endemic ones. Not a threshold."""
 
 
 @dataclass(frozen=True, eq=False)

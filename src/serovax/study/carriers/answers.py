@@ -97,6 +97,7 @@ def _before(chain: Chain, plan: CarrierCalibration, found: Sample[carriers.Measu
         {name: route(name) for name, share in point.routes.items() if share > 1e-9},
         tuple(groups),
         tuple(_surveys(plan.fit)) if plan.fit else (),
+        found.estimate(lambda each: each.endemic_case_r0),
     )
 
 
