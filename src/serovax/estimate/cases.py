@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from serovax.errors import Caveat, InputError
+from serovax.estimate import cases_notified
 from serovax.estimate.cases_cohort import HIGHEST_FORCE, Cohort
 from serovax.model.ages import OLDEST_AGE, ByAge, check_edges
 from serovax.model.arrays import Floats, Ints
@@ -22,7 +23,7 @@ USUAL_LIFE = 75.0
 FEWEST_IN_LAST_CLASS = 10
 ENOUGH_IN_LAST_CLASS = 50
 DRAWS = 1000
-_SLICE = 0.5
+_SLICE, _INSTANT = 0.5, 1e-6
 _SHORTEST_OPEN_BAND = 10.0
 _REPORTING = Caveat(
     "reporting_by_age",
@@ -42,6 +43,8 @@ class CaseFit:
     last_estimated: bool
     """Whether the last force comes from the data. If not, it is assumed equal to the one before."""
     warnings: tuple[Caveat, ...]
+    total: float
+    """Of the cases that the forces were fitted to, which a draw varies."""
 
     def class_forces(self, edges: Sequence[float]) -> Floats:
         """The mean force in each class; in the open one, 1 / the mean wait for infection."""
@@ -62,7 +65,8 @@ class CaseFit:
         prior = 0.5 * expected / np.bincount(classes, expected)[classes]
         counts = rng.gamma(self.cases.count + prior, size=(count, len(classes)))
         forces, _ = self.cohort.forces(counts, self.last_estimated)
-        return [replace(self, forces=row) for row in forces]
+        totals = counts.sum(axis=1).tolist()
+        return [replace(self, forces=row, total=n) for row, n in zip(forces, totals, strict=True)]
 
     def expected(self) -> Floats:
         """The cases that the forces predict in each band."""
@@ -95,7 +99,10 @@ def fit_cases(
             "than the maternal protection allows, or too few older ones. Try wider classes."
         )
         doubts.append(Caveat("at_bound", message))
-    return CaseFit(cases, cohort, forces, last_estimated, tuple(doubts))
+    total = cases.count.sum(keepdims=True)
+    if (notified := cases_notified.shares(cases, cohort, forces[None], total)) is not None:
+        doubts += cases_notified.doubts(cases, float(notified[0]))
+    return CaseFit(cases, cohort, forces, last_estimated, tuple(doubts), float(total[0]))
 
 
 def _observed(
@@ -110,6 +117,9 @@ def _observed(
     if cases.population is not None:
         people = _spread(cases, cuts, band, people)
         people = people * (cases.population / np.bincount(band, people))[band]
+    elif cases.births is not None:
+        newborn = _INSTANT if sizes is None else sizes(np.zeros(1), np.full(1, _INSTANT))[0]
+        people = people * cases.births * _INSTANT / newborn
     slices = int(np.argmin(np.append(people, 0) > 0))
     bands = int(band[slices - 1]) + 1 if slices else 0
     lost, total = cases.count[bands:].sum(), cases.count.sum()
@@ -131,7 +141,7 @@ def _observed(
         population=None if cases.population is None else cases.population[:bands],
         notes=(*cases.notes, text) if lost else cases.notes,
     )
-    density = (people / widths / people.sum())[:slices]
+    density = (people / widths / (1 if cases.years else people.sum()))[:slices]
     return kept, Cohort(np.zeros(1), cuts[: slices + 1], density, band[:slices], maternal)
 
 
@@ -223,6 +233,8 @@ def describe(fit: CaseFit, draws: Sequence[CaseFit] | None = None) -> CasesResul
         assumed = ends[index] is None and not fit.last_estimated
         details = (start, ends[index], float(totals[index]), before, assumed)
         classes.append(CaseForce(force.value, force.low, force.high, *details))
+    drawn = np.array([each.total for each in (fit, *draws)])
+    notified = cases_notified.shares(cases, cohort, forces, drawn)
     protection = format_duration(cohort.maternal) if cohort.maternal else "none"
     return CasesResult(
         source=cases.source,
@@ -233,6 +245,7 @@ def describe(fit: CaseFit, draws: Sequence[CaseFit] | None = None) -> CasesResul
         reporting=_reporting_scenarios(fit),
         notes=(*cases.notes, f"Maternal protection: {protection}."),
         warnings=fit.warnings,
+        notified_share=None if notified is None else _estimate(notified),
     )
 
 

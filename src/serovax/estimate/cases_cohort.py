@@ -38,7 +38,7 @@ class Cohort:
     cuts: Floats
     """The slices' limits, from 0."""
     density: Floats
-    """People per year of age in each slice, on any scale."""
+    """People per year of age in each slice: real numbers if they are known, or on any scale."""
     band: Ints
     maternal: float
 

@@ -18,3 +18,7 @@ class Cases:
     notes: tuple[str, ...] = ()
     """What was read, and which rows were left out."""
     warnings: tuple[Caveat, ...] = ()
+    years: float | None = None
+    """How long the cases took to arise. With it, there is a `population` or there are `births`."""
+    births: float | None = None
+    """A year."""

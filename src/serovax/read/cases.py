@@ -20,10 +20,17 @@ from serovax.read.by_age import (
 from serovax.read.survey.layout import setting
 from serovax.read.tables import cells
 from serovax.read.tables.table import Source, Table
-from serovax.units import class_label
+from serovax.units import class_label, is_number
 
 COUNT = ("count", "n", "number", "freq", "frequency", "total")
 """Names that mean cases only where no column has a clearer one."""
+MOST_YEARS = 200
+OPTIONS = (
+    *("cases_column", "population_column", "line_list", "years", "births"),
+    *("age_column", "age_from_column", "age_to_column", "birth_date_column", "sample_date_column"),
+    *("ages_are", "upper_age", "date_order", "sheet", "decimal", "encoding"),
+)
+"""The keywords of `read_cases`."""
 
 
 def read_cases(
@@ -32,10 +39,13 @@ def read_cases(
     cases_column: str | None = None,
     population_column: str | None = None,
     line_list: bool = False,
+    years: float | None = None,
+    births: float | None = None,
     **layout: str | None,
 ) -> Cases:
     """Notified cases, in bands that run from birth with no gap.
 
+    `years` is the time that they span, and `births` the births a year where they arose.
     `layout` takes a serosurvey's settings for ages and files, such as `age_column` and `sheet`.
     """
     table, columns = open_table(source, [*CASES.split(), *POPULATION.split(), *COUNT], layout)
@@ -66,7 +76,41 @@ def read_cases(
     if not cases.count.any():
         raise InputError(table.source, "no cases", "at least some")
     cases = replace(cases, warnings=(*cases.warnings, *doubts))
+    if years is not None or births is not None:
+        added = len(table) > len(cases.count)
+        cases = _spanning(cases, years, births, people, added)
     return _from_birth(cases, sparse=count is None)
+
+
+def _spanning(
+    cases: Cases, years: float | None, births: float | None, people: str | None, added: bool
+) -> Cases:
+    """With what the share notified needs: the years, and one measure of the population's size."""
+    if years is None or not (is_number(years) and 0 < years <= MOST_YEARS):
+        found = "nothing" if years is None else quote(years)
+        expected = f"how many years the cases span, up to {MOST_YEARS}"
+        raise InputError("years", found, expected, "For 1948 to 1966, write 19.")
+    note, doubts = f"The cases are taken to span {years:g} year{'s' * (years != 1)}", []
+    if cases.population is None:
+        if births is None or not (is_number(births) and 1 <= births <= MOST_PEOPLE):
+            found = "nothing" if births is None else quote(births)
+            expected = "the number of births a year, or else a population column"
+            raise InputError("births", found, expected, "It is a count, and not a rate.")
+        note += f", with {births:,.0f} births a year."
+    elif births is not None:
+        advice = f"Leave it out: the column {quote(people)} gives the population."
+        raise InputError("births", quote(births), "births or a population, not both", advice)
+    else:
+        note += f", among {cases.population.sum():,.0f} people."
+        if years != 1 and (added or "year" in cells.key(people or "")):
+            message = (
+                f"{quote(people)} comes to {cases.population.sum():,.0f} people. If that adds up "
+                "several years, it is person-years: give 1 for the years, or the share notified "
+                f"is {years:g} times too low."
+            )
+            doubts.append(Caveat("population_may_be_person_years", message))
+    notes, warnings = (*cases.notes, note), (*cases.warnings, *doubts)
+    return replace(cases, years=years, births=births, notes=notes, warnings=warnings)
 
 
 def _count_column(table: Table, chosen: str | None) -> str | None:

@@ -21,7 +21,7 @@ def page(result: CasesResult) -> blocks.Page:
     return blocks.Page(
         "Force of infection from notified cases",
         [
-            blocks.Lead(lead),
+            blocks.Lead(" ".join([lead, *result.notified()])),
             blocks.Chart(
                 result.plot(),
                 "Above: cases per head, scaled to the share of a cohort infected in each year of "

@@ -72,6 +72,13 @@ class CasesResult(Result):
     reporting: tuple[ReportingScenario, ...]
     notes: tuple[str, ...]
     warnings: tuple[Caveat, ...]
+    notified_share: Estimate | None = None
+    """Of all infections. It needs the years that the cases span, and births or a population."""
+
+    def notified(self) -> list[str]:
+        """The share notified as a sentence, if it is known."""
+        share = self.notified_share
+        return [] if share is None else [f"The share of infections notified is {share:.1%}."]
 
     def cells(self) -> tuple[list[str], list[list[str]]]:
         """The header and rows of the main table, as text."""
@@ -95,6 +102,7 @@ class CasesResult(Result):
                 *text_table(*self.cells()),
                 "",
                 f"Mean age at infection, in years: {self.mean_age_at_infection:.1f}",
+                *self.notified(),
             ]
         )
 

@@ -17,7 +17,7 @@ from serovax.model.waning_responses import Responses
 from serovax.study.carriers.surveys import read_counts
 from serovax.study.keys.carrier_study import CarrierStudy
 from serovax.study.keys.country import is_own_contacts
-from serovax.study.keys.fields import options, under_key
+from serovax.study.keys.fields import UnknownKey, options, under_key
 from serovax.study.keys.study import PopulationKeys, Study, TestedKeys
 from serovax.study.load import Loaded, locate
 from serovax.study.uncertain import generator
@@ -96,8 +96,11 @@ class Files:
     def _cases(self, study: Study) -> Cases | None:
         if study.infection.notifications is None:
             return None
-        from serovax.read.cases import read_cases
+        from serovax.read.cases import OPTIONS, read_cases
 
+        with under_key("infection.read"):
+            for name in sorted(study.infection.read.keys() - set(OPTIONS)):
+                raise UnknownKey(name, OPTIONS)
         with under_key("infection.notifications"):
             return read_cases(self.path(study.infection.notifications), **study.infection.read)
 

@@ -25,6 +25,14 @@ def command(
     maternal: Annotated[
         str, typer.Option(metavar="TIME", help='Mean maternal protection, such as "6 months".')
     ] = "0 days",
+    years: Annotated[
+        float | None,
+        typer.Option(metavar="N", help="How many years the cases span: gives the share notified."),
+    ] = None,
+    births: Annotated[
+        float | None,
+        typer.Option(metavar="N", help="Births a year, for --years if the file has no population."),
+    ] = None,
     cases_column: options.CasesColumn = None,
     population_column: options.PopulationColumn = None,
     line_list: Annotated[bool, options.reading(None, "Each row is a case.", "--line-list")] = False,
@@ -47,6 +55,8 @@ def command(
         mortality=mortality,
         growth=growth,
         maternal=maternal,
+        years=years,
+        births=births,
         cases_column=cases_column,
         population_column=population_column,
         line_list=line_list,

@@ -72,6 +72,7 @@ def _evidence(result: RunResult) -> Iterator[Block]:
         caption = f"The fit to {result.cases.cases:,.0f} notified cases, with 95% bands. {FORCE}"
         alt = "Notified and fitted infections by age, above the force of infection."
         yield Chart(cases_figure(result.cases), caption, alt)
+        yield from map(Paragraph, result.cases.notified())
     elif len(classes) > 1 and not result.mixing.misfit and any(c.force.value for c in classes):
         yield Chart(plots.force_figure(classes), FORCE, "The force of infection in each age class.")
 

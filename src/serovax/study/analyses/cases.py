@@ -30,6 +30,8 @@ def cases(
     mortality: str | None = None,
     growth: float | None = None,
     maternal: str = "0 days",
+    years: float | None = None,
+    births: float | None = None,
     cases_column: str | None = None,
     population_column: str | None = None,
     line_list: bool = False,
@@ -39,6 +41,8 @@ def cases(
 
     Age groups take their sizes from the table's population column, or else from the stable
     population with this `life_expectancy`, `mortality` ("type I" or "type II") and `growth`.
+    With the `years` that the cases span, and that column or the `births` a year, the result has
+    the share of infections that are notified.
     `layout` takes `age_column`, `ages_are`, `sheet`, `decimal` and `encoding`.
     """
     protection = maternal_years(maternal)
@@ -48,6 +52,8 @@ def cases(
         cases_column=cases_column,
         population_column=population_column,
         line_list=line_list,
+        years=years,
+        births=births,
         **layout,
     )
     if sizes is not None:
