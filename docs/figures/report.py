@@ -37,7 +37,7 @@ def main() -> None:
         left = MARGIN + index * (WIDTH + MARGIN)
         picture.paste("white", (left, MARGIN, left + WIDTH, MARGIN + HEIGHT))
         picture.paste(Image.open(io.BytesIO(shot)), (left, MARGIN))
-    few_colours = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    few_colours = picture.quantize(256, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
     few_colours.save(Path(__file__).with_suffix(".png"), optimize=True)
 
 
