@@ -61,7 +61,7 @@ def test_the_recipes_for_a_disease_a_curve_and_a_reader_work(tmp_path, monkeypat
 
     disease = {"file": str(tmp_path / "fever.toml")}
     found = serovax.threshold({"disease": disease, "population": {"life_expectancy": 70}})
-    assert found.threshold.r0.value == pytest.approx(9)
+    assert found.r0.value == pytest.approx(9)
 
     monkeypatch.setitem(CURVES, "falling", names["Falling"])
     ages = [1, 2, 5, 10, 20, 40]
