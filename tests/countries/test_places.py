@@ -1,10 +1,13 @@
 """Finding a country, and tables by country."""
 
+import csv
+from importlib.resources import files
+
 import pandas as pd
 import pytest
 
 from serovax.errors import InputError
-from serovax.read.countries.places import all_places, find_place
+from serovax.read.countries.places import find_place
 from serovax.read.countries.table import read_country_table
 
 SPELLINGS = {
@@ -35,8 +38,10 @@ def test_spellings(code):
 
 
 def test_every_place_is_found_by_its_own_name():
-    assert len(all_places()) == 249
-    assert all(find_place(place.name) == place for place in all_places())
+    text = (files("serovax.read.countries") / "places.csv").read_text(encoding="utf-8")
+    rows = list(csv.DictReader(text.splitlines()))
+    assert len(rows) == 249
+    assert [find_place(row["name"]).iso3 for row in rows] == [row["iso3"] for row in rows]
     assert find_place("Somalia").region == "Eastern Mediterranean"
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from serovax.decide import information
-from serovax.decide.frontier import efficient, frontier, net_benefit
+from serovax.decide.frontier import efficient, frontier
 
 PITFALL = {"A": (0, 0), "B": (300, 1), "C": (400, 2), "D": (900, 10), "E": (1000, 9)}
 
@@ -34,7 +34,7 @@ def test_savings_and_ties():
 @given(st.lists(st.tuples(st.integers(-9, 9), st.integers(-9, 9)), min_size=1), st.integers(0, 30))
 def test_the_best_at_any_price_is_on_the_frontier(points, price):
     costs, effects = zip(*points, strict=True)
-    benefits = net_benefit(costs, effects, price)
+    benefits = price * np.array(effects) - np.array(costs)
     assert benefits[efficient(costs, effects)].max() == benefits.max()
 
 

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-import numpy as np
-
 from serovax.model.arrays import Floats
 
 EFFICIENT, DOMINATED, EXTENDED, SAME = "efficient", "dominated", "extendedly dominated", "same"
@@ -51,7 +49,3 @@ def efficient(costs: Values, effects: Values) -> list[int]:
     """The options on the frontier, cheapest first."""
     found = [k for k, each in enumerate(frontier(costs, effects)) if each.status == EFFICIENT]
     return sorted(found, key=lambda option: costs[option])
-
-
-def net_benefit(costs: Values, effects: Values, price: float) -> Floats:
-    return np.asarray(price * np.asarray(effects) - np.asarray(costs))

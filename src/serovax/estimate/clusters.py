@@ -40,7 +40,7 @@ class Clusters:
         return [self.codes[row] for row in np.flatnonzero(self.labels == distances.argmin())]
 
 
-def find_clusters(countries: Mapping[str, Mapping[str, float]], seed: int = 1) -> Clusters:
+def find_clusters(countries: Mapping[str, Mapping[str, float]]) -> Clusters:
     """The best of twenty k-means runs on standardised indicators."""
     from scipy.cluster.vq import kmeans, vq
 
@@ -49,7 +49,7 @@ def find_clusters(countries: Mapping[str, Mapping[str, float]], seed: int = 1) -
     mean, spread = values.mean(axis=0), values.std(axis=0)
     spread[spread == 0] = 1
     scaled = (values - mean) / spread
-    centres = kmeans(scaled, CLUSTERS, 20, seed=seed)[0]
+    centres = kmeans(scaled, CLUSTERS, 20, seed=1)[0]
     return Clusters(codes, vq(scaled, centres)[0].astype(np.int64), centres, mean, spread)
 
 

@@ -18,7 +18,8 @@ NEW_CARRIERS = "new carriers"
 VACCINATED, MATERNAL, DEAD = "vaccinated", "maternal", "dead"
 E_POSITIVE, CIRRHOSIS, CANCER = "carrier with e-antigen", "cirrhosis", "liver cancer"
 TREATED, TREATED_CIRRHOSIS = "treated", "treated, with cirrhosis"
-CLEARS, LASTS = TRACKS = ("clearing", "lasting")
+CLEARS = "clearing"
+TRACKS = (CLEARS, "lasting")
 _ILL = frozenset({EVER_INFECTED, HBSAG, ANTI_HBC})
 
 

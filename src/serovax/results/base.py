@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike
 
 from serovax.errors import Caveat
 from serovax.results import FORMAT
-from serovax.results.document import dumps
-from serovax.results.document import plain as plain
+from serovax.results.document import dumps, plain
 from serovax.results.kinds import kind_of
 from serovax.results.provenance import Recorded
 from serovax.results.terminal import printable

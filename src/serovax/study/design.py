@@ -36,7 +36,9 @@ from serovax.study.evidence import Files
 from serovax.study.keys.carrier_study import CarrierStudy
 from serovax.study.keys.country import CALIBRATION_YEAR
 from serovax.study.keys.fields import under_key
-from serovax.study.keys.study import MixingKeys, PopulationKeys, Study
+from serovax.study.keys.mixing import MixingKeys
+from serovax.study.keys.population import PopulationKeys
+from serovax.study.keys.study import Study
 from serovax.study.programmes import build_programme, check_age, vaccine_for
 
 IMPORTS_PER_PERSON = 1e-6

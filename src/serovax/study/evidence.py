@@ -18,7 +18,9 @@ from serovax.study.carriers.surveys import read_counts
 from serovax.study.keys.carrier_study import CarrierStudy
 from serovax.study.keys.country import is_own_contacts
 from serovax.study.keys.fields import UnknownKey, options, under_key
-from serovax.study.keys.study import PopulationKeys, Study, TestedKeys
+from serovax.study.keys.infection import TestedKeys
+from serovax.study.keys.population import PopulationKeys
+from serovax.study.keys.study import Study
 from serovax.study.load import Loaded, locate
 from serovax.study.uncertain import generator
 

@@ -33,12 +33,6 @@ def match_place(text: str | int | float) -> Place | None:
     return _match(str(text))
 
 
-@cache
-def all_places() -> tuple[Place, ...]:
-    """Every country and area that has a code, in the order of the codes."""
-    return tuple(sorted(set(_index().values())))
-
-
 @lru_cache(maxsize=8192)
 def _match(text: str) -> Place | None:
     if number := _NUMERIC.fullmatch(text.strip()):

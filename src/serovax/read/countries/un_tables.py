@@ -47,7 +47,7 @@ def _repaired(raw: bytes, place: str) -> list[Table]:
     text, count = _SPLIT_NAME.subn(rb'\1"\2",', as_utf8(raw, place)[0])
     if not count:
         return []
-    sheet = lay_out(text_grid(text, place), None, frozenset(map(key, EXPECTED)))
+    sheet = lay_out(text_grid(text, place), frozenset(map(key, EXPECTED)))
     note = f"In {count} rows, an unquoted comma was read as part of the place's name."
     return [Table(sheet, np.arange(len(sheet.lines)), (*sheet.notes, note))]
 

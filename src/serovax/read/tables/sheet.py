@@ -53,9 +53,7 @@ def describe_rows(lines: Sequence[int] | Ints, most: int = 8) -> str:
     return f"row{'s' * (len(lines) != 1)} {shown}{more}"
 
 
-def file_sheet(
-    path: Path, sheet: str | None, header: bool | None, expected: frozenset[str], code: str | None
-) -> Sheet:
+def file_sheet(path: Path, sheet: str | None, expected: frozenset[str], code: str | None) -> Sheet:
     """The table in a file."""
     raw, place = read_bytes(path), str(path)
     if is_workbook(raw):
@@ -68,15 +66,15 @@ def file_sheet(
         grid.notes += [note] if note else []
     if not grid.size:
         raise InputError(place, "an empty file", "a table")
-    return lay_out(grid, header, expected)
+    return lay_out(grid, expected)
 
 
 def file_sheets(path: Path, expected: frozenset[str]) -> list[Sheet]:
     """Every sheet of a workbook that is not empty, or the one table of a text file."""
     raw = read_bytes(path)
     if not is_workbook(raw):
-        return [file_sheet(path, None, None, expected, None)]
-    return [lay_out(grid, None, expected) for grid in sheet_grids(raw, str(path), None).values()]
+        return [file_sheet(path, None, expected, None)]
+    return [lay_out(grid, expected) for grid in sheet_grids(raw, str(path), None).values()]
 
 
 def frame_sheet(frame: "pd.DataFrame", place: str) -> Sheet:
@@ -128,11 +126,10 @@ def _choose_sheet(grids: dict[str, Grid], expected: frozenset[str], place: str) 
     return grids[best[0]]
 
 
-def lay_out(grid: Grid, header: bool | None, expected: frozenset[str]) -> Sheet:
+def lay_out(grid: Grid, expected: frozenset[str]) -> Sheet:
     _refuse_unsplit(grid, expected)
     shape = Shape.of(grid)
     top, has_header = find_header(grid, shape, expected)
-    has_header = has_header if header is None else header
     start = top + has_header
     units = grid.head[start] if has_header and start + 1 < len(grid.head) else []
     units = units if is_units(units, shape) and grid.separator != SPACE else []

@@ -36,7 +36,6 @@ def read_table(
     *,
     expect: Iterable[str] = (),
     sheet: str | None = None,
-    header: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     name: str = "data frame",
@@ -44,14 +43,14 @@ def read_table(
     """Read a text file, workbook or data frame as people save it.
 
     `expect` lists column names that the caller knows, which help to find the header and the
-    sheet. `header`, `decimal` ("." or ",") and `encoding` overrule what is detected. `name` is
+    sheet. `decimal` ("." or ",") and `encoding` overrule what is detected. `name` is
     what messages call a data frame. A table with no rows is an error.
     """
     if decimal not in (None, ".", ","):
         raise InputError("decimal", quote(decimal), '"." or ","')
     if isinstance(source, str | os.PathLike):
         expected = frozenset(filter(None, map(cells.key, expect)))
-        found = file_sheet(Path(source), sheet, header, expected, encoding)
+        found = file_sheet(Path(source), sheet, expected, encoding)
     elif hasattr(source, "iloc") and hasattr(source, "columns"):
         found = frame_sheet(source, name)
     else:

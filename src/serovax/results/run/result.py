@@ -8,8 +8,7 @@ from serovax.results.base import Result
 from serovax.results.cases import CasesResult
 from serovax.results.fit import FitResult
 from serovax.results.provenance import Provenance as Provenance
-from serovax.results.run import carrier_words as run_carriers
-from serovax.results.run import economics_words
+from serovax.results.run import carrier_words, economics_words
 from serovax.results.run import summary as run_summary
 from serovax.results.run.carriers import Carriers
 from serovax.results.run.country import CountryResult
@@ -58,7 +57,7 @@ class RunResult(Result):
     economics: Economics | None = None
 
     def summary(self) -> str:
-        found = run_carriers.summary(self) if self.carriers else run_summary.summary(self)
+        found = carrier_words.summary(self) if self.carriers else run_summary.summary(self)
         return found + economics_words.summary(self)
 
     def to_frame(self) -> "pd.DataFrame":

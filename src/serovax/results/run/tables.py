@@ -13,8 +13,7 @@ import pandas as pd
 
 from serovax.results.base import Estimate, columns
 from serovax.results.curve import Curve
-from serovax.results.run import carrier_words as run_carriers
-from serovax.results.run import country_tables, economics_tables
+from serovax.results.run import carrier_words, country_tables, economics_tables
 from serovax.results.run.programme import ProgrammeResult
 
 if TYPE_CHECKING:
@@ -47,7 +46,7 @@ def tables(result: "RunResult") -> dict[str, pd.DataFrame]:
         "outcomes_yearly": _outcomes_yearly(result),
         "mixing_matrix": [_matrix(result)],
         **_optional(result),
-        **run_carriers.blocks(result),
+        **carrier_words.blocks(result),
     }
     found = {name: _frame(list(each)) for name, each in rows.items()}
     found |= {name: _stack(each) for name, each in blocks.items() if each}

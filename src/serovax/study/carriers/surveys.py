@@ -12,8 +12,9 @@ from serovax.model.hepatitis_b import ANTI_HBC, ANTI_HBS, EVER_INFECTED
 from serovax.model.survey import Serosurvey
 from serovax.study.carriers.disease import find_marker
 from serovax.study.keys.carrier_study import CarrierStudy, HepatitisStudy
+from serovax.study.keys.infection import TestedKeys
 from serovax.study.keys.routes import CarrierInfectionKeys, RowKeys, SurveyKeys
-from serovax.study.keys.study import Study, TestedKeys
+from serovax.study.keys.study import Study
 
 INFANCY = 1.0
 """Years for which a baby may have its mother's antibody."""

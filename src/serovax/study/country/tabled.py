@@ -7,8 +7,9 @@ from functools import cached_property
 from serovax.errors import Caveat, InputError
 from serovax.model.ages import ByAge
 from serovax.study.economics.valuation import is_death
+from serovax.study.keys.disease import OutcomeKeys
 from serovax.study.keys.fields import Steps
-from serovax.study.keys.study import OutcomeKeys, Study
+from serovax.study.keys.study import Study
 
 
 @dataclass(frozen=True)

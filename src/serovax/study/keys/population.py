@@ -6,8 +6,8 @@ from pydantic import Field, PlainValidator, model_validator
 
 from serovax.errors import InputError, quote
 from serovax.model.ages import OLDEST_AGE
-from serovax.study.keys import country as keys_country
 from serovax.study.keys import fields
+from serovax.study.keys.country import Sources, place, places
 from serovax.study.keys.fields import (
     Section,
     Source,
@@ -45,9 +45,9 @@ class Group(Section):
 
 
 class PopulationKeys(Section):
-    country: Annotated[str, PlainValidator(keys_country.place)] | None = None
-    countries: Annotated[tuple[str, ...] | str, PlainValidator(keys_country.places)] | None = None
-    un_files: keys_country.Sources = ()
+    country: Annotated[str, PlainValidator(place)] | None = None
+    countries: Annotated[tuple[str, ...] | str, PlainValidator(places)] | None = None
+    un_files: Sources = ()
     indicators: dict[str, Any] | None = None
     mortality: Annotated[str, PlainValidator(fields.choice("type I", "type II"))] | None = None
     life_expectancy: Annotated[float | Steps, PlainValidator(_life_expectancy)] | None = None

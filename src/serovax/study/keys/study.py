@@ -5,8 +5,8 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PlainValidator, model_validator
 
 from serovax.errors import InputError, quote
-from serovax.study.keys import country as keys_country
 from serovax.study.keys import fields
+from serovax.study.keys.country import TablesKeys, check_countries
 from serovax.study.keys.disease import DiseaseKeys, OutcomeKeys, Outcomes
 from serovax.study.keys.economics import Conditions, EconomicsKeys
 from serovax.study.keys.fields import (
@@ -18,23 +18,13 @@ from serovax.study.keys.fields import (
     ranged,
     whole,
 )
-from serovax.study.keys.infection import ImmunityKeys, InfectionKeys, TestedKeys
+from serovax.study.keys.infection import ImmunityKeys, InfectionKeys
 from serovax.study.keys.mixing import MixingKeys
 from serovax.study.keys.optimise import OptimiseKeys
 from serovax.study.keys.population import PopulationKeys
 from serovax.study.keys.programme import AudienceKey, Doses, ProgrammeKeys
 from serovax.study.keys.size import check_size
 from serovax.study.keys.vaccine import VaccineKeys, WaningKeys
-
-__all__ = [
-    "DiseaseKeys",
-    "InfectionKeys",
-    "MixingKeys",
-    "OutcomeKeys",
-    "PopulationKeys",
-    "Study",
-    "TestedKeys",
-]
 
 MOST_PROGRAMMES, MOST_YEARS, MOST_DRAWS, MOST_STEPS = 20, 300, 10_000, 192
 
@@ -90,7 +80,7 @@ class Study(Section):
     threshold: ThresholdKeys = Field(default_factory=ThresholdKeys)
     projection: ProjectionKeys = Field(default_factory=ProjectionKeys)
     uncertainty: UncertaintyKeys = Field(default_factory=UncertaintyKeys)
-    tables: keys_country.TablesKeys = Field(default_factory=keys_country.TablesKeys)
+    tables: TablesKeys = Field(default_factory=TablesKeys)
     optimise: OptimiseKeys | None = None
     past: Doses = Field(default_factory=Doses)
     programme: Annotated[list[ProgrammeKeys], Field(max_length=MOST_PROGRAMMES)] = []
@@ -116,7 +106,7 @@ class Study(Section):
 
     @model_validator(mode="after")
     def _countries_where_needed(self) -> Self:
-        keys_country.check_countries(self)
+        check_countries(self)
         return self
 
     @model_validator(mode="before")

@@ -12,7 +12,7 @@ from serovax.decide.search_goal import Goal, World
 from serovax.errors import InputError, quote, suggest
 from serovax.model.disease import INFECTIONS
 from serovax.model.programme import Programme
-from serovax.study.carriers import design as carriers_design
+from serovax.study.carriers.design import built_programmes
 from serovax.study.design import Design
 from serovax.study.draws import Chain
 from serovax.study.keys.carrier_study import CarrierProgrammeKeys, CarrierStudy
@@ -168,7 +168,7 @@ class Problem:
             return built
         alone = study.model_copy(update={"programme": [keys]})
         design = replace(design, programmes=(Programme(), built))
-        return carriers_design.built_programmes(alone, design, design.disease)[0]
+        return built_programmes(alone, design, design.disease)[0]
 
     def placed(self, picks: Picks, draw: int | None) -> tuple[World, Programme]:
         """A programme in a draw, or at the point values."""

@@ -21,8 +21,8 @@ from serovax.study.economics.valuation import valuation
 from serovax.study.load import Loaded, StudySource, as_written, changed
 from serovax.study.resolved import made_by, with_study
 from serovax.study.running import opened
-from serovax.study.sweep import warnings as sweep_warnings
 from serovax.study.sweep.axes import MOST_POINTS, amount, put, values_in
+from serovax.study.sweep.warnings import at_point, gathered
 
 USUAL_MEASURES = ("net_benefit", "cost_per_daly_averted", "long_run_r")
 
@@ -66,12 +66,12 @@ def sweep(
             except InputError as error:
                 raise error.within(_where(point)) from None
             first, measure = first or chain, _chosen(measure, rows[-1], bool(each.study.programme))
-            warnings, programmes = sweep_warnings.at_point(chain, values, figures)
+            warnings, programmes = at_point(chain, values, figures)
             warned.append((_where(point), warnings))
             harmful.append(tuple(p.name for p in programmes if any(h.worse for h in p.outcomes)))
             tell("Values", len(rows), len(points))
     assert first is not None and measure is not None
-    doubts = list(sweep_warnings.gathered(warned))
+    doubts = list(gathered(warned))
     if missing := sum(not row for row in rows):
         text = f"The mixing is infeasible at {missing} of {len(rows)} points, which are left empty."
         doubts.append(Caveat("infeasible_points", text))

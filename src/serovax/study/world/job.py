@@ -26,7 +26,7 @@ from serovax.model.arrays import Floats
 from serovax.model.condition import DEATH, NEVER
 from serovax.model.delivery import GIVEN
 from serovax.model.hepatitis_b import CARRIER
-from serovax.results.base import plain
+from serovax.results.document import plain
 from serovax.results.world import BURDEN_AGES
 from serovax.solve.long_run import long_run_r
 from serovax.solve.prevalence import prevalence

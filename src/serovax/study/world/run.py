@@ -18,8 +18,8 @@ from threadpoolctl import threadpool_limits
 from serovax.errors import Caveat, InputError
 from serovax.model.places import Place
 from serovax.read.countries.places import find_place
+from serovax.results.provenance import Provenance
 from serovax.results.run import numbers as say
-from serovax.results.run.result import Provenance
 from serovax.results.world import CountryResult, Failed, WorldResult
 from serovax.study import caveats
 from serovax.study.country.place import CountrySources
