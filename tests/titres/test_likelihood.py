@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from serovax.estimate.titres import errors
+from serovax.estimate.titres import log_gamma
 from serovax.estimate.titres.likelihood import Likelihood
 
 W = np.linspace(-4, 4, 17)
@@ -19,28 +19,28 @@ def test_against_scipy(shape):
     x, reference = shape * w + np.log(k), stats.loggamma(k)
     density = reference.logpdf(x) + np.log(abs(shape))
     below = reference.cdf(x) if shape > 0 else reference.sf(x)
-    np.testing.assert_allclose(errors.log_density(w, shape), density, atol=1e-9)
-    np.testing.assert_allclose(np.exp(errors.log_below(w, shape)), below, rtol=1e-9)
+    np.testing.assert_allclose(log_gamma.log_density(w, shape), density, atol=1e-9)
+    np.testing.assert_allclose(np.exp(log_gamma.log_below(w, shape)), below, rtol=1e-9)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_tails_and_excess_are_integrals_of_the_density(shape):
     def density(w):
-        return np.exp(errors.log_density(np.array([w]), shape))[0]
+        return np.exp(log_gamma.log_density(np.array([w]), shape))[0]
 
     for w in (-2.0, 0.3):
         ends = {"a": w, "b": 300, "points": [0.5, 2, 10, 50]}
         above = integrate.quad(density, **ends)[0]
         excess = integrate.quad(lambda x, w=w: (x - w) * density(x), **ends)[0]
         at = np.array([w])
-        assert np.exp(errors.log_above(at, shape))[0] == pytest.approx(above, abs=1e-8)
-        assert errors.share_above(at, shape)[0] == pytest.approx(above, abs=1e-5)
-        assert errors.mean_excess(at, shape)[0] == pytest.approx(excess, abs=1e-4)
+        assert np.exp(log_gamma.log_above(at, shape))[0] == pytest.approx(above, abs=1e-8)
+        assert log_gamma.share_above(at, shape)[0] == pytest.approx(above, abs=1e-5)
+        assert log_gamma.mean_excess(at, shape)[0] == pytest.approx(excess, abs=1e-4)
 
 
 @given(st.floats(-6, 6))
 def test_the_distribution_function_is_finite_and_rises_far_into_the_tails(shape):
-    logs = errors.log_below(np.linspace(-300, 300, 601), shape)
+    logs = log_gamma.log_below(np.linspace(-300, 300, 601), shape)
     assert np.isfinite(logs).all()
     assert (np.diff(logs) >= -1e-15).all()
     assert logs[-1] == pytest.approx(0, abs=1e-9)

@@ -6,9 +6,10 @@ Someone who meets a total force F escapes with probability exp(-F), so F = -ln(1
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import betaincinv, chdtrc, xlogy
+from scipy.special import chdtrc, xlogy
 
 from serovax.errors import Caveat, InputError, quote
+from serovax.estimate.intervals import exact_share
 from serovax.model.ages import check_edges
 from serovax.model.arrays import Floats, Ints
 from serovax.model.cases import Cases
@@ -39,15 +40,15 @@ def fit_attack(
     relative = _relative_forces(ill, people)
     classes = []
     for index, (start, end) in enumerate(zip(starts.tolist(), ends.tolist(), strict=True)):
-        limits = _attack_rate(ill[index], people[index])
-        total = _total_force(limits)
+        rate = exact_share(ill[index], people[index])
+        total = _total_force(np.array([rate.value, rate.low, rate.high]))
         classes.append(
             AttackClass(
                 from_=start,
                 to=finite(end),
                 cases=float(ill[index]),
                 at_risk=float(people[index]),
-                attack_rate=Estimate(*limits),
+                attack_rate=rate,
                 total_force=Estimate(*total),
                 relative_force=relative[index],
                 force=Estimate(*(total / duration)) if duration else None,
@@ -62,7 +63,7 @@ def fit_attack(
         doubts.append(Caveat("attack_rate_saturated", message))
     return AttackResult(
         source=cases.source,
-        attack_rate=Estimate(*_attack_rate(ill.sum(), people.sum())),
+        attack_rate=exact_share(ill.sum(), people.sum()),
         classes=tuple(classes),
         p_value=_same_at_all_ages(ill, people),
         duration=duration,
@@ -88,12 +89,6 @@ def _first_bands(cases: Cases, edges: Sequence[float] | None) -> Ints:
             raise InputError("ages", found, "ages at which the file's bands start")
     first = np.unique(np.searchsorted(cases.age_from, whole))
     return np.asarray(first[first < len(cases.count)])
-
-
-def _attack_rate(ill: float, people: float) -> Floats:
-    low = betaincinv(ill, people - ill + 1, 0.025) if ill > 0 else 0.0
-    high = betaincinv(ill + 1, people - ill, 0.975) if ill < people else 1.0
-    return np.array([ill / people, low, high])
 
 
 def _total_force(attack_rate: Floats) -> Floats:

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from serovax.results.curve import Curve
 
 PERCENTILES = (2.5, 97.5)
+Z = 1.959963984540054
+"""Standard deviations from the middle of a normal distribution to its 95% limits."""
 
 
 def finite(number: float | None) -> float | None:

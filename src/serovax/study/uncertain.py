@@ -11,11 +11,11 @@ import scipy
 from pydantic import BaseModel
 
 from serovax.errors import InputError, quote, suggest
+from serovax.results.base import Z
 
 DISTRIBUTIONS = ("uniform", "triangular", "normal", "lognormal", "beta")
 KEYS = ("value", "low", "high", "distribution")
 RANGE = "Write a range as { low = ..., high = ... }."
-Z = 1.959963984540054
 Tree = TypeVar("Tree")
 
 

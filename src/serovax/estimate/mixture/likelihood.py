@@ -14,7 +14,7 @@ from scipy.optimize import brentq, minimize
 from scipy.special import log_ndtr
 
 from serovax.model.arrays import Floats, Ints
-from serovax.results.base import Estimate
+from serovax.results.base import Estimate, Z
 
 Prevalence = Callable[[Floats], tuple[Floats, Floats]]
 """From its parameters to each group's seroprevalence, and the Jacobian of that."""
@@ -23,7 +23,6 @@ SHAPE = 4
 """How many parameters describe the two components."""
 NARROWEST = 0.03
 _SHAPE_BOUNDS = [(-8.0, 8.0), (0.0, 16.0), *[(math.log(NARROWEST), math.log(5))] * 2]
-_Z = 1.959963984540054
 _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 _FAR = 1e3
 
@@ -131,7 +130,7 @@ class Mixture:
             start[index] = point
             found = self.maximise(start, index)
             path[point] = found.parameters
-            return math.sqrt(2 * max(best.log_likelihood - found.log_likelihood, 0)) - _Z
+            return math.sqrt(2 * max(best.log_likelihood - found.log_likelihood, 0)) - Z
 
         inner, step = value, math.copysign(0.7 / len(self.low) ** 0.5, bound - value)
         while inner != bound:

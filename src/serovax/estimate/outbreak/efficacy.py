@@ -8,10 +8,10 @@ import numpy as np
 from scipy.special import chdtrc
 
 from serovax.errors import Caveat
-from serovax.estimate.outbreak.intervals import Z, ratio_at, score_efficacy, share
+from serovax.estimate.intervals import exact_share, ratio_at, score_efficacy
 from serovax.model.arrays import Floats
 from serovax.model.outbreak import EVERYONE, Cohort, Count
-from serovax.results.base import Estimate
+from serovax.results.base import Estimate, Z
 from serovax.results.outbreak.efficacy import EfficacyResult, GroupEfficacy
 
 LOG_RATIO, KOOPMAN = "log-ratio", "Koopman score"
@@ -52,7 +52,7 @@ def _one_group(cohort: Cohort, score: bool) -> GroupEfficacy:
     one, other = cohort.vaccinated, cohort.unvaccinated
     empty_cell = any(count.cases in (0, count.people) for count in (one, other))
     estimate, _ = _pooled(_informative([cohort]), score or empty_cell)
-    rates = share(one.cases, one.people), share(other.cases, other.people)
+    rates = exact_share(one.cases, one.people), exact_share(other.cases, other.people)
     method = KOOPMAN if score or empty_cell else LOG_RATIO
     return GroupEfficacy(cohort.name, one, other, *rates, estimate, method)
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from serovax.errors import Caveat
-from serovax.estimate.outbreak.intervals import share
+from serovax.estimate.intervals import exact_share
 from serovax.model.arrays import Floats, Ints
 from serovax.results.base import Estimate
 from serovax.results.outbreak.fisher import FisherResult
@@ -127,5 +127,5 @@ def simulated_p_value(counts: Ints, simulations: int, seed: int) -> Estimate:
         int(np.sum(_rarity(np.asarray(tables.rvs(min(batch, simulations - done)))) >= least))
         for done in range(0, simulations, batch)
     )
-    limits = share(hits, simulations)
+    limits = exact_share(hits, simulations)
     return Estimate((hits + 1) / (simulations + 1), limits.low, limits.high)

@@ -11,11 +11,11 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.special import digamma, polygamma
 
 from serovax.errors import Caveat, InputError
+from serovax.estimate.intervals import TAIL, mapped
 from serovax.estimate.outbreak.final_size import NEGLIGIBLE, size_distribution
-from serovax.estimate.outbreak.intervals import TAIL, Z, mapped
 from serovax.model.arrays import Floats
 from serovax.model.outbreak import Community, Introduction
-from serovax.results.base import Estimate
+from serovax.results.base import Estimate, Z
 from serovax.results.outbreak.r0 import IfSusceptible, LikelihoodCurve, R0Result
 
 MARTINGALE, LIKELIHOOD, BOUND = "martingale", "likelihood", "final-size bound"

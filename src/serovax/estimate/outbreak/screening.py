@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from serovax.errors import Caveat
-from serovax.estimate.outbreak.intervals import ratio_at, score_efficacy, share
+from serovax.estimate.intervals import exact_share, ratio_at, score_efficacy
 from serovax.model.outbreak import CaseGroup
 from serovax.results.base import Estimate
 from serovax.results.outbreak.screening import AtCoverage, ScreenedGroup, ScreeningResult
@@ -22,7 +22,7 @@ def screening(
     warnings: Sequence[Caveat] = (),
 ) -> ScreeningResult:
     vaccinated, cases = sum(g.vaccinated for g in groups), sum(g.cases for g in groups)
-    vaccinated_share = share(vaccinated, cases)
+    vaccinated_share = exact_share(vaccinated, cases)
     coverages = {group.coverage for group in groups}
     tried = sorted({*COVERAGES, *(c for c in coverages if c and c < 1)})
     return ScreeningResult(
@@ -43,7 +43,7 @@ def screening(
 
 
 def _describe(group: CaseGroup) -> ScreenedGroup:
-    rate = None if group.population is None else share(group.cases, group.population)
+    rate = None if group.population is None else exact_share(group.cases, group.population)
     return ScreenedGroup(
         group.name,
         group.vaccinated,

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from serovax.errors import Caveat, InputError
+from serovax.estimate.intervals import exact_share
 from serovax.estimate.outbreak.efficacy import efficacy
 from serovax.estimate.outbreak.fisher import fisher
-from serovax.estimate.outbreak.intervals import share
 from serovax.estimate.outbreak.reproduction import MARTINGALE, MOST_CASES, bound, reproduction
 from serovax.model.arrays import Flags
 from serovax.model.outbreak import EVERYONE, NO, UNKNOWN, YES, Cohort, Community, Count, People
@@ -98,7 +98,7 @@ def _vaccinated(people: People, among: Flags) -> Count:
 def _attack(name: str, count: Count, has_well: bool) -> GroupAttack:
     if not has_well:
         return GroupAttack(name, count.cases, None, Estimate(None))
-    return GroupAttack(name, count.cases, count.people, share(count.cases, count.people))
+    return GroupAttack(name, count.cases, count.people, exact_share(count.cases, count.people))
 
 
 def _attack_test(counts: list[Count], seed: int) -> Estimate | None:
@@ -174,7 +174,7 @@ def _outbreak(
     coverage, undecided = Estimate(None), False
     if people.vaccinated is not None:
         vaccinated = _vaccinated(people, rows)
-        coverage = share(vaccinated.cases, vaccinated.people)
+        coverage = exact_share(vaccinated.cases, vaccinated.people)
         undecided = protection is None and vaccinated.cases > status.vaccinated_cases
     outbreak = Outbreak(name, status, coverage, protection, None)
     if undecided or not status.cases:

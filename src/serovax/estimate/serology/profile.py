@@ -1,11 +1,12 @@
 """Profile-likelihood intervals, which stay valid when an estimate is on its bound."""
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
 from serovax.estimate.serology.estimator import MaximumLikelihood
 from serovax.estimate.serology.optimise import Batch, maximise
 from serovax.model.arrays import Floats
+from serovax.results.base import Z
 
 MOST_ROUNDS = 60
 FARTHEST = 1e4
@@ -50,7 +51,7 @@ def _critical_value(estimator: MaximumLikelihood) -> float:
     """Student's t allows for a dispersion that was itself estimated."""
     if estimator.dispersion > 1:
         return float(stdtrit(max(estimator.scatter().freedom, 1), 0.975))
-    return float(ndtri(0.975))
+    return Z
 
 
 class _Search:

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg, special
 
-from serovax.estimate.titres import errors
+from serovax.estimate.titres import log_gamma
 from serovax.model.arrays import Flags, Floats
 
 _SHAPE_STEP = 1e-4
@@ -119,8 +119,8 @@ class Likelihood:
 
     def _responder(self, low: Floats, high: Floats, shape: float) -> Floats:
         logs, exact = np.empty(len(low)), self.exact
-        logs[exact] = errors.log_density(low[exact], shape)
-        logs[~exact] = errors.log_between(low[~exact], high[~exact], shape)
+        logs[exact] = log_gamma.log_density(low[exact], shape)
+        logs[~exact] = log_gamma.log_between(low[~exact], high[~exact], shape)
         return logs
 
     def _responder_derivatives(self, values: Floats) -> tuple[Floats, Floats, Floats]:
@@ -151,13 +151,13 @@ class Likelihood:
             if (rows := ~self.exact & np.isfinite(end)).any():
                 w = end[rows]
                 # Where a chance is nil to the last digit, the difference of the logs is noise.
-                log_ratio = np.minimum(errors.log_density(w, shape) - logs[rows], 50)
-                slope = errors.density_slopes(w, shape)[0]
+                log_ratio = np.minimum(log_gamma.log_density(w, shape) - logs[rows], 50)
+                slope = log_gamma.density_slopes(w, shape)[0]
                 terms = np.array([-np.ones(len(w)), -w, slope, slope * w + 1, w * (slope * w + 1)])
                 slopes[:, rows] += sign * np.exp(log_ratio) * terms
         slopes[2:] -= slopes[[0, 0, 1]] * slopes[[0, 1, 1]]
         w = np.where(self.exact, low, 0)
-        slope, bend = errors.density_slopes(w, shape)
+        slope, bend = log_gamma.density_slopes(w, shape)
         mixed = bend * w + slope
         return logs, np.where(self.exact, [-slope, -slope * w - 1, bend, mixed, mixed * w], slopes)
 

@@ -7,14 +7,14 @@ import numpy as np
 from scipy import special
 
 from serovax.errors import Caveat, InputError, quote
-from serovax.estimate.titres import errors
+from serovax.estimate.titres import log_gamma
 from serovax.estimate.titres.likelihood import Likelihood
 from serovax.estimate.titres.models import MIXTURES, SHORTCUTS, TitreFit, doubts
-from serovax.estimate.titres.search import Z_95, Fit, maximise
+from serovax.estimate.titres.search import Fit, maximise
 from serovax.model.arrays import Floats
 from serovax.model.formula import Term, term_name
 from serovax.model.titre_design import Design
-from serovax.results.base import Estimate
+from serovax.results.base import Estimate, Z
 from serovax.results.titre_parts import Comparison, Diagnostics, RatioTest
 from serovax.results.titres import TitreResult
 
@@ -86,7 +86,7 @@ def _named(names: Sequence[str], values: Floats) -> dict[str, float]:
 
 
 def _wald(fit: Fit, index: int) -> Estimate:
-    value, reach = fit.values[index], Z_95 * fit.standard_errors[index]
+    value, reach = fit.values[index], Z * fit.standard_errors[index]
     return Estimate(value, value - reach, value + reach)
 
 
@@ -227,8 +227,8 @@ def quantile_residuals(fit: Fit, rng: np.random.Generator) -> Floats:
     likelihood, values = fit.likelihood, fit.values
     shape, responds = float(likelihood.split(values).shape), 1 - likelihood.failure(values)
     low, high = (np.clip(end, -1e6, 1e6) for end in likelihood.standardised(values))
-    over_low = np.where(likelihood.below, 1, responds * np.exp(errors.log_above(low, shape)))
-    over_high = responds * np.exp(errors.log_above(high, shape))
+    over_low = np.where(likelihood.below, 1, responds * np.exp(log_gamma.log_above(low, shape)))
+    over_high = responds * np.exp(log_gamma.log_above(high, shape))
     over = over_high + rng.random(len(low)) * (over_low - over_high)
     return np.asarray(-special.ndtri(over.clip(1e-15, 1 - 1e-15)))
 
@@ -238,4 +238,4 @@ def _share_reaching(fit: Fit, titres: Floats) -> Floats:
     people = np.column_stack([likelihood.level @ parts.level, likelihood.failure(fit.values)])
     rows, weights = representatives(people)
     w = (titres[:, None] - rows[:, 0]) / math.exp(parts.log_sigma)
-    return errors.share_above(w, float(parts.shape)) @ (weights * (1 - rows[:, 1]))
+    return log_gamma.share_above(w, float(parts.shape)) @ (weights * (1 - rows[:, 1]))

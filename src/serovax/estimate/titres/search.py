@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg, special
 
-from serovax.estimate.titres import errors
+from serovax.estimate.titres import log_gamma
 from serovax.estimate.titres.likelihood import Likelihood
 from serovax.model.arrays import Flags, Floats
+from serovax.results.base import Z
 
-Z_95 = 1.959963984540054
 LARGEST_SHAPE = 6.0
 START_SHAPES = (0.0, -1.0, 1.0, -2.5, 2.5)
 START_FAILURES = (0.95, 0.4)
@@ -120,24 +120,24 @@ class Fit:
         if index == self.likelihood.shape_index:
             reach = LARGEST_SHAPE - side * value
         inside, outside, start = (0.0, 0.0), None, self.best.position
-        distance = min(Z_95 * error, 4 * unit) if error > 0 else max(-side * value, 0) + unit
+        distance = min(Z * error, 4 * unit) if error > 0 else max(-side * value, 0) + unit
         for _ in range(40):
             distance = min(distance, reach)
             peak = self._held(start, [index], value + side * distance)
             root = math.sqrt(2 * max(self.best.height - peak.height, 0))
-            if abs(root - Z_95) < 2e-3:
+            if abs(root - Z) < 2e-3:
                 break
-            if root > Z_95:
+            if root > Z:
                 outside = distance, root
             elif distance >= reach:
                 return side * math.inf
             else:
                 inside, start = (distance, root), peak.position
             if outside is None:
-                distance *= min(Z_95 / max(root, 1e-9), 4)
+                distance *= min(Z / max(root, 1e-9), 4)
             else:
-                share = (Z_95 - inside[1]) / (outside[1] - inside[1])
-                share = share if outside[1] - inside[1] < 1.5 * Z_95 else 0.5
+                share = (Z - inside[1]) / (outside[1] - inside[1])
+                share = share if outside[1] - inside[1] < 1.5 * Z else 0.5
                 distance = inside[0] + share * (outside[0] - inside[0])
         return float(value + side * distance)
 
@@ -234,7 +234,7 @@ def _starts(likelihood: Likelihood) -> Iterator[Floats]:
             rows = likelihood.level.T * weights
             level = np.linalg.solve(rows @ likelihood.level, rows @ titres)
             residuals = titres - likelihood.level @ level
-            mean, deviation = errors.moments(shape)
+            mean, deviation = log_gamma.moments(shape)
             sigma = math.sqrt(np.average(residuals**2, weights=weights)) / deviation
             # A skewed error has one very short tail, and no titre may start far out in it.
             sigma = max(sigma, 1e-3, float((shape * residuals[~below]).max()) / (3 - shape * mean))

@@ -12,13 +12,13 @@ from functools import cached_property
 import numpy as np
 
 from serovax.errors import Caveat
-from serovax.estimate.titres import errors
+from serovax.estimate.titres import log_gamma
 from serovax.estimate.titres.models import TitreFit
 from serovax.estimate.titres.regression import representatives
-from serovax.estimate.titres.search import Z_95, Fit
+from serovax.estimate.titres.search import Fit
 from serovax.model.arrays import Floats, Ints
 from serovax.model.waning_responses import Responses
-from serovax.results.base import Estimate
+from serovax.results.base import Estimate, Z
 
 LEVEL_WIDTH, MOST_LEVELS, MOST_SLOPES = 0.1, 40, 16
 """Draws follow kinds of people a tenth of a sigma apart, where point values follow each person."""
@@ -85,7 +85,7 @@ class WaningFit:
         """The responders' mean change in log titre a year, with its Wald interval."""
         contrast = self.lines.weights @ self.lines.change
         value = float(contrast @ self.fit.values[: len(contrast)])
-        reach = Z_95 * np.linalg.norm(contrast @ self.fit.spread[: len(contrast)])
+        reach = Z * np.linalg.norm(contrast @ self.fit.spread[: len(contrast)])
         return Estimate(value, value - reach, value + reach)
 
     def responses(self, values: Floats) -> Floats:
@@ -100,7 +100,7 @@ class WaningFit:
         result = np.empty((len(values), len(years)))
         for rows, shape in self._batches(values, len(years)):
             gap, fall = self._in_sigmas(values[rows])
-            shares = errors.share_above(gap[..., None] + fall[..., None] * years, shape)
+            shares = log_gamma.share_above(gap[..., None] + fall[..., None] * years, shape)
             result[rows] = self.lines.weights @ shares
         return result
 
@@ -110,7 +110,7 @@ class WaningFit:
 
     def _responses(self, values: Floats, shape: float) -> Floats:
         gap, fall = self._in_sigmas(values)
-        protected, excess = errors.share_above(gap, shape), errors.mean_excess(gap, shape)
+        protected, excess = log_gamma.share_above(gap, shape), log_gamma.mean_excess(gap, shape)
         fades, weights = fall > 0, self.lines.weights
         fading = np.minimum((protected * fades) @ weights, 1)
         lasting = np.minimum((protected * ~fades) @ weights, 1)

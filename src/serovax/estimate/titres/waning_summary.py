@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from scipy import special
 
+from serovax.estimate.intervals import exact_share
 from serovax.estimate.titres.regression import DRAWS
 from serovax.estimate.titres.waning import WaningFit
 from serovax.model.arrays import Floats
@@ -82,11 +82,5 @@ def _observed(titres: Titres, years: Floats, protective: float) -> tuple[Protect
     for group in np.unique(groups):
         rows = groups == group
         people, above = int(rows.sum()), int((titres.low[rows] >= protective - 1e-9).sum())
-        low = special.betaincinv(above, people - above + 1, 0.025) if above else 0.0
-        high = special.betaincinv(above + 1, people - above, 0.975) if above < people else 1.0
-        shares.append(
-            ProtectedShare(
-                float(years[rows].mean()), Estimate(above / people, float(low), float(high))
-            )
-        )
+        shares.append(ProtectedShare(float(years[rows].mean()), exact_share(above, people)))
     return tuple(shares)

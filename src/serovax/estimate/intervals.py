@@ -1,4 +1,4 @@
-"""Intervals that the outbreak analyses share."""
+"""Intervals that several estimates share: exact ones for a share, and score ones for a ratio."""
 
 import math
 from collections.abc import Callable
@@ -6,14 +6,13 @@ from collections.abc import Callable
 from scipy.optimize import brentq
 from scipy.special import betaincinv
 
-from serovax.results.base import Estimate
+from serovax.results.base import Estimate, Z
 
-Z = 1.959963984540054
 TAIL = 0.025
 WIDEST_LOG_RATIO = 60.0
 
 
-def share(count: float, total: float) -> Estimate:
+def exact_share(count: float, total: float) -> Estimate:
     """A share with its exact (Clopper-Pearson) interval."""
     if total == 0:
         return Estimate(None)
