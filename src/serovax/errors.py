@@ -1,6 +1,6 @@
 """What serovax refuses (`InputError`) and what it doubts (`Caveat`)."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -60,3 +60,13 @@ def suggest(word: str, choices: Iterable[str], likeness: float = 0.6) -> str:
     folded = {choice.casefold(): choice for choice in choices}
     near = get_close_matches(word[:LONGEST_QUOTE].casefold(), folded, n=1, cutoff=likeness)
     return f"Did you mean {folded[near[0]]!r}?" if near else ""
+
+
+def not_one_of(place: str, word: str, choices: Collection[str]) -> InputError:
+    return InputError(place, quote(word), "one of " + ", ".join(choices), suggest(word, choices))
+
+
+def first_few(items: Sequence[object], most: int = 8) -> str:
+    """Such as "3, 5, 8 and 20 more"."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more

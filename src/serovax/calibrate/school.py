@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from serovax.errors import InputError, quote, suggest
+from serovax.errors import InputError, not_one_of
 from serovax.model.forcing import SCHOOL, Forcing, School
 from serovax.model.transmission import Transmission
 
@@ -27,8 +27,7 @@ def with_places(transmission: Transmission, forcing: Forcing) -> Transmission:
         parts[SCHOOL] = np.diag((matrix.diagonal() - others).clip(0) * inside)
     for place in forcing.places:
         if place not in parts:
-            known = "one of " + ", ".join(parts)
-            raise InputError("mixing.change.place", quote(place), known, suggest(place, parts))
+            raise not_one_of("mixing.change.place", place, parts)
     if SCHOOL in forcing.places and not parts[SCHOOL].any():
         raise InputError(
             "mixing",

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from serovax.errors import Caveat, InputError, quote
+from serovax.errors import Caveat, InputError, first_few, quote
 from serovax.model.ages import check_edges
 from serovax.model.arrays import Floats, Ints
 from serovax.model.contacts import Contacts, Sizes, class_sizes
@@ -94,7 +94,7 @@ def tabulate(diaries: Diaries, method: DiaryMethod) -> DiaryMatrix:
     if len(empty := labels[np.bincount(classes, minlength=len(labels)) == 0]):
         raise InputError(
             "ages",
-            f"no participant aged {_listed(empty.tolist())}",
+            f"no participant aged {first_few(empty.tolist())}",
             "some in every class",
             "Choose wider classes, with `ages`.",
         )
@@ -105,25 +105,20 @@ def tabulate(diaries: Diaries, method: DiaryMethod) -> DiaryMatrix:
         weights, one_sided = _weigh_days(weights, diaries.weekend, classes)
         if len(one_sided):
             message = (
-                f"Ages {_listed(labels[one_sided].tolist())} lack diaries for either weekdays or "
+                f"Ages {first_few(labels[one_sided].tolist())} lack diaries for either weekdays or "
                 "weekends, so they are not weighted by day."
             )
             warnings.append(Caveat("days_not_weighted", message))
     effective = np.bincount(classes, weights) ** 2 / np.bincount(classes, weights**2)
     if len(few := labels[effective < FEWEST_PARTICIPANTS - 1e-9]):
         message = (
-            f"Ages {_listed(few.tolist())} rest on fewer than {FEWEST_PARTICIPANTS} participants, "
+            f"Ages {first_few(few.tolist())} rest on fewer than {FEWEST_PARTICIPANTS} participants, "
             "allowing for weights, so their intervals may be too narrow. Choose wider classes."
         )
         warnings.append(Caveat("few_participants", message))
     notes = (*diaries.notes, *_method_notes(diaries, method))
     tallies = _tallies(diaries, method)
     return DiaryMatrix(method, diaries.settings, classes, weights, tallies, notes, tuple(warnings))
-
-
-def _listed(labels: Sequence[str], most: int = 8) -> str:
-    more = f" and {len(labels) - most} more" if len(labels) > most else ""
-    return ", ".join(labels[:most]) + more
 
 
 def _tallies(diaries: Diaries, method: DiaryMethod) -> sparse.csr_array:

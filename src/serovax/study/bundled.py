@@ -4,7 +4,7 @@ import os
 import tomllib
 from pathlib import Path
 
-from serovax.errors import InputError, quote, suggest
+from serovax.errors import InputError, not_one_of, quote
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 PRESETS = Path(__file__).parents[1] / "presets"
@@ -31,8 +31,7 @@ def new(name: str | os.PathLike[str], example: str | None = None) -> Path:
         raise InputError("name", quote(os.fspath(name)), "a name for the study's file")
     path = path if path.suffix == ".toml" else path.with_name(f"{path.name}.toml")
     if example is not None and example not in known:
-        expected = "one of " + ", ".join(known)
-        raise InputError("example", quote(example), expected, suggest(example, known))
+        raise not_one_of("example", example, known)
     text = known.get(example or path.stem, TEMPLATE).read_bytes()
     try:
         file = path.open("xb")

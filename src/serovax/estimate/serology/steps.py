@@ -1,10 +1,11 @@
 """Forces that are constant within age classes."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
-from serovax.errors import InputError, quote
+from serovax.errors import InputError, first_few, quote
 from serovax.estimate.serology.assumptions import FASTEST_SEROREVERSION, Assumptions
 from serovax.estimate.serology.cohort import seronegative
 from serovax.estimate.serology.curve import (
@@ -116,5 +117,4 @@ def require_separable(spent: Floats, labels: Sequence[str], place: str, rows: Ro
 
 
 def _some(labels: Sequence[str], chosen: Flags) -> str:
-    named = [label for label, flag in zip(labels, chosen, strict=True) if flag]
-    return ", ".join(named[:6]) + (f" and {len(named) - 6} more" if len(named) > 6 else "")
+    return first_few(list(compress(labels, chosen)), 6)

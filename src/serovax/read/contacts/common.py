@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from serovax.errors import InputError, quote, suggest
+from serovax.errors import InputError, first_few, quote, suggest
 from serovax.model.ages import check_edges
 from serovax.model.arrays import Ints
 from serovax.model.contacts import Contacts
@@ -74,8 +74,7 @@ def choose_rows(
     if wanted in names:
         rows = table.take(table.where(column, lambda text: key(text) == wanted))
         return rows.noting(f"The {option} is {names[wanted]}.")
-    listed = ", ".join(map(quote, sorted(names.values())[:_MOST_LISTED]))
-    listed += f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
+    listed = first_few([*map(quote, sorted(names.values()))], _MOST_LISTED)
     place = f"{table.source}, column {quote(column)}"
     if chosen is None:
         advice = f"Choose with `{option}` (--{option} on the command line). {advice}"

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from serovax.errors import InputError, quote, suggest
+from serovax.errors import InputError, first_few, quote, suggest
 from serovax.model.arrays import Floats
 from serovax.model.survey import Serosurvey
 from serovax.read.ages.doubts import age_doubts
@@ -179,8 +179,7 @@ def _survey(table: Table, columns: Columns, source: str) -> Serosurvey:
     if counts and len(survey.tested) < len(table):
         notes.append("Rows for the same age were added together.")
     if unused := columns.unused():
-        more = f" and {len(unused) - 12} more" if len(unused) > 12 else ""
-        notes.append(f"Columns not used: {', '.join(map(quote, unused[:12]))}{more}.")
+        notes.append(f"Columns not used: {first_few([*map(quote, unused)], 12)}.")
     warnings = columns.doubts + age_doubts(survey) + doubts(survey)
     warnings += count_doubts(rows) if counts else []
     doubtful = [c for c in unused if "weight" not in used or not cells.key(c).startswith("w")]

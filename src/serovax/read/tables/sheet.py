@@ -1,7 +1,7 @@
 """A table's named columns of cells, from a file or a data frame."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from serovax.errors import InputError, quote
+from serovax.errors import InputError, first_few, quote
 from serovax.model.arrays import Floats, Ints
 from serovax.read.tables.cells import decimal_marks, is_missing, key
 from serovax.read.tables.delimited import SEPARATORS, SPACE, text_grid
@@ -46,11 +46,9 @@ class Sheet:
     """Cells already converted to numbers, by column and decimal mark."""
 
 
-def describe_rows(lines: Sequence[int] | Ints, most: int = 8) -> str:
+def describe_rows(lines: Ints) -> str:
     """Row numbers for a message: "row 3", or "rows 3, 5, 8 and 20 more"."""
-    shown = ", ".join(str(line) for line in lines[:most])
-    more = f" and {len(lines) - most:,} more" if len(lines) > most else ""
-    return f"row{'s' * (len(lines) != 1)} {shown}{more}"
+    return f"row{'s' * (len(lines) != 1)} {first_few(lines.tolist())}"
 
 
 def file_sheet(path: Path, sheet: str | None, expected: frozenset[str], code: str | None) -> Sheet:

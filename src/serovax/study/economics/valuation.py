@@ -8,7 +8,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from serovax.decide.economics import Valuation
-from serovax.errors import InputError, quote, suggest
+from serovax.errors import InputError, not_one_of, quote, suggest
 from serovax.model.ages import ByAge
 from serovax.model.condition import ALWAYS, CASE, COMPLICATION, DEATH, IGNORED, NEVER, Condition
 from serovax.model.disease import INFECTIONS
@@ -68,8 +68,7 @@ def _merged(study: Study, outcomes: dict[str, Outcome]) -> list[ConditionKeys]:
     for number, own in enumerate(study.burden, start=1):
         place, key = f"burden[{number}]", own.name.casefold()
         if own.of and own.of.casefold() not in (known := [INFECTIONS, *outcomes]):
-            expected = "one of " + ", ".join(known)
-            raise InputError(f"{place}.of", quote(own.of), expected, suggest(own.of, known))
+            raise not_one_of(f"{place}.of", own.of, known)
         if key not in found and key not in outcomes and own.risk is None:
             expected = f"one of {', '.join(found)}; or a new name with a `risk`"
             raise InputError(f"{place}.name", quote(own.name), expected, suggest(key, list(found)))
@@ -120,8 +119,7 @@ def _with_costs(found: list[Condition], treatment: ByName) -> tuple[Condition, .
     known = [*(each.name for each in found), *(f"{kind}s" for kind in (CASE, COMPLICATION))]
     for name, _ in treatment:
         if name.casefold() not in map(str.casefold, known):
-            expected = "one of " + ", ".join(known)
-            raise InputError("economics.treatment", quote(name), expected, suggest(name, known))
+            raise not_one_of("economics.treatment", name, known)
     costs = {name.casefold(): cost for name, cost in treatment}
     by_kind = {kind: costs.get(f"{kind}s", 0.0) for kind in (CASE, COMPLICATION)}
     return tuple(

@@ -9,7 +9,7 @@ import numpy as np
 from serovax.calibrate.exact import Infeasible
 from serovax.decide.scenario import Scenario
 from serovax.decide.search_goal import Goal, World
-from serovax.errors import InputError, quote, suggest
+from serovax.errors import InputError, not_one_of
 from serovax.model.disease import INFECTIONS
 from serovax.model.programme import Programme
 from serovax.study.carriers.design import built_programmes
@@ -94,9 +94,7 @@ class Problem:
         known = [name.casefold() for name in self.harms]
         for name in asked.forbid:
             if name.casefold() not in known:
-                expected = "one of " + ", ".join(self.harms)
-                advice = suggest(name, self.harms)
-                raise InputError("optimise.forbid", quote(name), expected, advice)
+                raise not_one_of("optimise.forbid", name, self.harms)
         return Goal(
             None if asked.since is None else (asked.since, asked.until or last),
             asked.until is None and (asked.goal == ELIMINATE or asked.since is not None),

@@ -12,7 +12,7 @@ from serovax.decide.burden import Values
 from serovax.decide.compare import ratio
 from serovax.decide.economics import MEASURES, Valuation, value
 from serovax.decide.threshold import critical_coverage
-from serovax.errors import Caveat, InputError, quote, suggest
+from serovax.errors import Caveat, InputError, not_one_of, quote
 from serovax.model.arrays import Floats
 from serovax.results.sweep import SweepResult, Varied
 from serovax.study.draws import Chain, Progress
@@ -179,6 +179,5 @@ def _chosen(measure: str | None, known: Mapping[str, Floats], programmes: bool) 
     if measure is None:
         return next(name for name in USUAL_MEASURES if name in known) if programmes else "r0"
     if measure not in known:
-        expected = "one of " + ", ".join(known)
-        raise InputError("measure", quote(measure), expected, suggest(measure, known))
+        raise not_one_of("measure", measure, known)
     return measure
