@@ -216,3 +216,11 @@ def test_refusals(people, formula, options, message):
     people = people.assign(placebo=(people.titre <= 8) * 1, twice=2 * people.dose)
     with pytest.raises(InputError, match=message):
         fit(people, formula, **options)
+
+
+def test_levels_that_differ_by_a_zero_after_the_point_stay_apart():
+    levels = {"0.05 ml": 4.0, "0.5 ml": 6.0, "1 ml": 7.0}
+    rows = [(dose, math.exp(mean + e)) for dose, mean in levels.items() for e in (-0.3, 0, 0.3) * 4]
+    found = fit(pd.DataFrame(rows, columns=["dose", "titre"]), "titre ~ dose").coefficients
+    assert list(found) == ["Intercept", "dose[0.5 ml]", "dose[1 ml]"]
+    assert values(found) == pytest.approx([4, 2, 3], abs=1e-4)

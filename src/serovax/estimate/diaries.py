@@ -105,15 +105,16 @@ def tabulate(diaries: Diaries, method: DiaryMethod) -> DiaryMatrix:
         weights, one_sided = _weigh_days(weights, diaries.weekend, classes)
         if len(one_sided):
             message = (
-                f"Ages {first_few(labels[one_sided].tolist())} lack diaries for either weekdays or "
-                "weekends, so they are not weighted by day."
+                f"Ages {first_few(labels[one_sided].tolist())} lack diaries for either weekdays "
+                "or weekends, so they are not weighted by day."
             )
             warnings.append(Caveat("days_not_weighted", message))
     effective = np.bincount(classes, weights) ** 2 / np.bincount(classes, weights**2)
     if len(few := labels[effective < FEWEST_PARTICIPANTS - 1e-9]):
         message = (
-            f"Ages {first_few(few.tolist())} rest on fewer than {FEWEST_PARTICIPANTS} participants, "
-            "allowing for weights, so their intervals may be too narrow. Choose wider classes."
+            f"Ages {first_few(few.tolist())} rest on fewer than {FEWEST_PARTICIPANTS} "
+            "participants, allowing for weights, so their intervals may be too narrow. Choose "
+            "wider classes."
         )
         warnings.append(Caveat("few_participants", message))
     notes = (*diaries.notes, *_method_notes(diaries, method))

@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -119,9 +118,9 @@ def _category(table: Table, column: str, numeric: bool) -> Covariate:
         levels = [f"{number:.15g}" for number in numbers]
     else:
         texts, rows = table.distinct(column)
-        spellings = {_sort_key(text): text for text in sorted(texts, reverse=True)}
-        order = {key: index for index, key in enumerate(sorted(spellings))}
-        codes = np.array([order[_sort_key(text)] for text in texts])[rows]
+        spellings = {cells.folded(text): text for text in sorted(texts, reverse=True)}
+        order = {key: index for index, key in enumerate(sorted(spellings, key=cells.natural_order))}
+        codes = np.array([order[cells.folded(text)] for text in texts])[rows]
         levels = [spellings[key] for key in order]
     if not 1 < len(levels) <= MOST_COEFFICIENTS:
         raise InputError(
@@ -131,12 +130,6 @@ def _category(table: Table, column: str, numeric: bool) -> Covariate:
             "Leave the column out, or write it as numbers with no units (dates as a time since).",
         )
     return Covariate(column, codes.astype(float), tuple(levels))
-
-
-def _sort_key(text: str) -> str:
-    """Sorts "5-9" before "10-14", and is the same for "Male" and "male."."""
-    text = unicodedata.normalize("NFKC", text).removesuffix(".")
-    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), " ".join(text.casefold().split()))
 
 
 def _rare_levels(covariate: Covariate) -> tuple[Caveat, ...]:

@@ -1,8 +1,6 @@
 """What the outbreak readers share: what a user may say of a file, its groups and its counts."""
 
 import math
-import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -73,10 +71,10 @@ def read_groups(
     _refuse_merged(table, column)
     spelling: dict[str, str] = {}
     labels = [
-        NOT_KNOWN if is_unknown(text) else spelling.setdefault(_folded(text), text)
+        NOT_KNOWN if is_unknown(text) else spelling.setdefault(cells.folded(text), text)
         for text in texts
     ]
-    names = sorted(set(labels), key=_natural_order)
+    names = sorted(set(labels), key=lambda name: (name == NOT_KNOWN, cells.natural_order(name)))
     index = np.array([names.index(label) for label in labels])
     return table.noting(f"Groups are from {quote(column)}."), index[codes], tuple(names)
 
@@ -89,17 +87,6 @@ def _refuse_merged(table: Table, column: str) -> None:
     if once and not blank[0] and (blank[:-1] & ~blank[1:]).any():
         advice = "If a blank or merged cell means 'as above', fill it in. If not, write unknown."
         table.refuse(blank, column, "the row's group", advice)
-
-
-def _folded(name: str) -> str:
-    """A name without what typing varies: case, spacing, forms of letters and a last full stop."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
-
-
-def _natural_order(name: str) -> tuple[bool, list[object], str]:
-    """Numbers sort as numbers, so that "<1" and "5-9" come before "10-14"."""
-    parts = re.split(r"([0-9]{1,12})", re.sub("^[<≤] ?", "0 ", name).lstrip(">≥= ").casefold())
-    return name == NOT_KNOWN, [int(p) if i % 2 else p for i, p in enumerate(parts)], name
 
 
 def _age_classes(

@@ -1,7 +1,6 @@
 """Read a serosurvey: counts by age, or one row for each person."""
 
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -69,7 +68,7 @@ def read_serosurvey_groups(
     table = table.drop(table.where(column, _is_no_group), f"no value in {quote(column)}")
     parts = _split(_not_empty(table), column)
     if layout.group is not None:
-        name = {_group_key(name): name for name in parts}.get(_group_key(layout.group))
+        name = {cells.folded(name): name for name in parts}.get(cells.folded(layout.group))
         if name is None:
             expected = "one of " + ", ".join(map(quote, list(parts)[:20]))
             raise InputError("group", quote(layout.group), expected, suggest(layout.group, parts))
@@ -96,7 +95,9 @@ def _open(source: Source, layout: SurveyLayout) -> tuple[Table, Columns, list[st
     columns.use("weight")
     columns.use("year")
     answered = table.take(~without_results(table, columns))
-    tests: dict[str, Callable[[str], bool]] = dict.fromkeys(_needed(columns, ages), _is_unknown)
+    tests: dict[str, Callable[[str], bool]] = dict.fromkeys(
+        _needed(columns, ages), cells.is_unknown
+    )
     if layout.group_column is not None:
         tests[columns.require("group", "a column to group by")] = _is_no_group
     for column, test in tests.items():
@@ -106,10 +107,6 @@ def _open(source: Source, layout: SurveyLayout) -> tuple[Table, Columns, list[st
 
 def _is_no_group(text: str) -> bool:
     return cells.is_missing(text) and text != "NA"  # which is also Namibia
-
-
-def _group_key(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix(".")
 
 
 def _split(table: Table, column: str) -> dict[str, Table]:
@@ -123,14 +120,11 @@ def _split(table: Table, column: str) -> dict[str, Table]:
     table.refuse(garbled, column, "a group's name with no damaged characters", advice)
     members: dict[str, list[int]] = {}
     for code, text in enumerate(texts):
-        members.setdefault(_group_key(text), []).append(code)
-
-    def natural(name: str) -> str:
-        return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), name)
+        members.setdefault(cells.folded(text), []).append(code)
 
     return {
         texts[members[name][0]]: table.take(np.isin(codes, members[name]))
-        for name in sorted(members, key=natural)
+        for name in sorted(members, key=cells.natural_order)
     }
 
 
@@ -145,7 +139,9 @@ def _usable(table: Table, columns: Columns, ages: list[str]) -> Table:
         year = [columns.used["year"]] if "year" in columns.used else []
         table = drop_subtotals(table, [*ages, *year], [*columns.unused(), *year])
     for column in _needed(columns, ages):
-        table = table.drop(table.where_word(column, _is_unknown), f"no value in {quote(column)}")
+        table = table.drop(
+            table.where_word(column, cells.is_unknown), f"no value in {quote(column)}"
+        )
     reason = "nobody tested" if _is_counts(columns) else "no result"
     return table.drop(without_results(table, columns), reason) if len(table) else table
 
@@ -153,10 +149,6 @@ def _usable(table: Table, columns: Columns, ages: list[str]) -> Table:
 def _needed(columns: Columns, ages: list[str]) -> list[str]:
     """The columns of ages that no row can do without. An open band has no upper age."""
     return ages[:1] if "age_from" in columns.used else ages
-
-
-def _is_unknown(text: str) -> bool:
-    return cells.is_missing(text) or text.lower() in ("unknown", "not known", "not stated")
 
 
 def _not_empty(table: Table) -> Table:

@@ -135,3 +135,14 @@ def _tidy(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
     return text.removesuffix("%").removeprefix("'").strip()
+
+
+def folded(name: str) -> str:
+    """A name without what typing varies: case, spacing, forms of letters and a last full stop."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+
+
+def natural_order(name: str) -> tuple[list[object], str]:
+    """Numbers sort as numbers, so that "<1" and "5-9" come before "10-14"."""
+    parts = re.split(r"([0-9]{1,12})", re.sub("^[<≤] ?", "0 ", name).lstrip(">≥= ").casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], name
