@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from serovax.model.arrays import Floats
 from serovax.model.delivery import GIVEN, TESTS
 from serovax.model.disease import Disease
 from serovax.model.hepatitis_b import CARRIER, HBSAG, NEW_CARRIERS
-from serovax.model.programme import AtBirth, ByYear, Clinic, Dose, Programme
+from serovax.model.programme import ByYear, Programme, Standing
 from serovax.results.base import Estimate
 from serovax.results.curve import Curve
 from serovax.results.run.carriers import BAND, TARGET, TARGET_AGE, ProgrammeCarriers
@@ -23,7 +22,6 @@ from serovax.solve.projection import Run
 
 COVERAGES = (0.1, 0.3, 0.6, 0.9)
 OLDEST_SHOWN = 80
-Offer = TypeVar("Offer", Dose, AtBirth, Clinic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +36,7 @@ class Path:
 
     @property
     def per_dose(self) -> Floats:
-        given = self.doses[:, GIVEN].cumsum()
-        return np.asarray(self.prevented.cumsum() / np.where(given > 0, given, np.nan))
+        return _share(self.prevented.cumsum(), self.doses[:, GIVEN].cumsum())
 
     @property
     def meets_target(self) -> bool:
@@ -134,10 +131,9 @@ def _path(run: Run, without: Run) -> Path:
     return Path(by_year(run, CARRIER), at_five, prevented, run.doses)
 
 
-def _at_level(offers: Sequence[Offer], level: float) -> tuple[Offer, ...]:
+def _at_level(offers: Sequence[Standing], level: float) -> tuple[Standing, ...]:
     def scaled(coverage: ByYear) -> ByYear:
-        factor = level / max(coverage.first, *(p for _, p in coverage.changes), 1e-300)
-        return ByYear(coverage.first * factor, tuple((y, p * factor) for y, p in coverage.changes))
+        return coverage.scaled(level / max(coverage.highest, 1e-300))
 
     return tuple(
         replace(each, coverage=scaled(each.coverage)) if getattr(each, "routine", True) else each

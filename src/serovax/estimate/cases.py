@@ -1,7 +1,7 @@
 """The force of infection from notified cases by age, corrected for the size of each age group."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,12 +12,10 @@ from serovax.estimate.cases_cohort import HIGHEST_FORCE, Cohort
 from serovax.model.ages import OLDEST_AGE, ByAge, check_edges
 from serovax.model.arrays import Floats, Ints
 from serovax.model.cases import Cases
+from serovax.model.contacts import Sizes
 from serovax.results.base import Estimate
 from serovax.results.cases import CaseBand, CaseForce, CasesResult, ReportingScenario
 from serovax.units import class_label, format_duration
-
-Sizes = Callable[[Floats, Floats], Floats]
-"""The relative number of people in each finite range [age_from, age_to)."""
 
 USUAL_LIFE = 75.0
 FEWEST_IN_LAST_CLASS = 10

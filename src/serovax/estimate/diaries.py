@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from serovax.errors import Caveat, InputError, first_few, quote
-from serovax.model.ages import check_edges
+from serovax.model.ages import check_edges, years_in
 from serovax.model.arrays import Floats, Ints
 from serovax.model.contacts import Contacts, Sizes, class_sizes
 from serovax.model.diaries import Diaries
@@ -129,8 +129,7 @@ def _tallies(diaries: Diaries, method: DiaryMethod) -> sparse.csr_array:
         ages[:] = np.floor(ages.mean(axis=1, keepdims=True))
     distinct, range_of = np.unique(ages[:, 0] + 1j * ages[:, 1], return_inverse=True)
     start, end = distinct.real[:, None], distinct.imag[:, None] + 1
-    edges = np.append(method.edges, np.inf)
-    overlap = (np.minimum(end, edges[1:]) - np.maximum(start, edges[:-1])).clip(0)
+    overlap = years_in(start[:, 0], end[:, 0], method.edges)
     shares = np.hstack([overlap / (end - start), start < 0])
     settings = max(len(diaries.settings), 1)
     counts = sparse.csr_array(

@@ -1,6 +1,6 @@
 """Age classes, and quantities that vary by age."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -30,6 +30,15 @@ def check_edges(edges: Sequence[float], place: str) -> None:
         )
 
 
+def years_in(start: ArrayLike, end: ArrayLike, edges: ArrayLike) -> Floats:
+    """[range..., class]: the years of each range [start, end) that lie in each class."""
+    low, high, lower = (np.asarray(each, dtype=float) for each in (start, end, edges))
+    upper = np.append(lower[1:], np.inf)
+    return np.asarray(np.minimum(high[..., None], upper) - np.maximum(low[..., None], lower)).clip(
+        0
+    )
+
+
 @dataclass(frozen=True)
 class ByAge:
     """A step function of age: `values[i]` holds from `ages[i]` until the next age."""
@@ -46,6 +55,11 @@ class ByAge:
     def constant(cls, value: float) -> "ByAge":
         return cls((0.0,), (float(value),))
 
+    @classmethod
+    def of(cls, rows: Iterable[tuple[float, float]]) -> "ByAge":
+        """From (age, value) pairs."""
+        return cls(*zip(*rows, strict=True))
+
     def at(self, age: ArrayLike) -> Floats:
         index = np.searchsorted(self.ages, np.asarray(age, dtype=float), side="right") - 1
         return np.asarray(np.asarray(self.values, dtype=float)[index])
@@ -55,9 +69,7 @@ class ByAge:
         low, high = np.asarray(start, dtype=float), np.asarray(end, dtype=float)
         if len(self.ages) == 1:
             return np.asarray((high.clip(0) - low.clip(0)) / (high - low) * self.values[0])
-        edges = np.append(self.ages, np.inf)
-        overlap = np.minimum(high[..., None], edges[1:]) - np.maximum(low[..., None], edges[:-1])
-        return np.asarray(overlap.clip(0) @ np.asarray(self.values) / (high - low))
+        return np.asarray(years_in(low, high, self.ages) @ np.asarray(self.values) / (high - low))
 
     def scaled(self, factor: float) -> "ByAge":
         return ByAge(self.ages, tuple(value * factor for value in self.values))

@@ -11,7 +11,7 @@ from serovax.model.ages import OLDEST_AGE, check_edges
 from serovax.model.arrays import Floats, Ints
 from serovax.units import class_labels
 
-Sizes = Callable[[Floats, Floats], ArrayLike]
+Sizes = Callable[[Floats, Floats], Floats]
 """The number of people in each range [age_from, age_to). The last range ends at infinity."""
 MOST_INFLATION = 2.0
 """Reciprocity warns if it multiplies a class's contacts with other classes by more than this."""

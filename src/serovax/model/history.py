@@ -41,6 +41,10 @@ class RecordedCampaign:
     """For pooled phases, the people whom they reached, each within its own target."""
 
     @property
+    def date(self) -> float:
+        return self.year + (self.month - 1) / 12
+
+    @property
     def given(self) -> float | None:
         """The doses, as reported or from the target and its coverage."""
         if self.doses is None and self.target is not None and self.coverage is not None:

@@ -58,6 +58,13 @@ class ByYear:
         """The first with a value above 0; 0 if it has always had one, or never has."""
         return 0 if self.first else next((year for year, value in self.changes if value), 0)
 
+    @property
+    def highest(self) -> float:
+        return max([self.first, *(value for _, value in self.changes)])
+
+    def scaled(self, factor: float) -> "ByYear":
+        return ByYear(self.first * factor, tuple((y, p * factor) for y, p in self.changes))
+
     def overlaps(self, other: "ByYear") -> bool:
         """Whether both are ever above 0 in one year."""
         years = [0, *(year for year, _ in (*self.changes, *other.changes))]
@@ -253,12 +260,11 @@ def doses_for_target(immune: Mapping[float, float]) -> tuple[Dose, ...]:
 def doses_after_childbirth(dose: Dose, fertility: ByAge) -> tuple[Dose, ...]:
     """A dose offered after each birth, as one for women at each year of age."""
     ages = np.arange(math.ceil(fertility.ages[-1]), dtype=float)
-    first, changes = dose.coverage.first, dose.coverage.changes
     return tuple(
         replace(
             dose,
             timing=((age + 0.5, 1.0),),
-            coverage=ByYear(first * births, tuple((y, p * births) for y, p in changes)),
+            coverage=dose.coverage.scaled(births),
             sex="female",
             routine=False,
         )

@@ -13,6 +13,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 import scipy
 
+from serovax.model.ages import years_in
 from serovax.model.arrays import Floats
 from serovax.model.disease import SUSCEPTIBLE, Disease, Shares
 from serovax.model.partnerships import Partnerships
@@ -167,8 +168,5 @@ def _class_shares(population: Population, edges: tuple[float, ...]) -> Floats:
 def overlaps(start: Floats, end: Floats, edges: Floats) -> Floats:
     """[range, class]: the share of each range in each class. An empty range is its start."""
     end = np.where(end > start, end, start + MOMENT)
-    overlap = np.minimum(end[:, None], np.append(edges[1:], np.inf)) - np.maximum(
-        start[:, None], edges
-    )
-    shares = overlap / (end - start)[:, None]
+    shares = years_in(start, end, edges) / (end - start)[:, None]
     return np.where(shares > SLIVER, shares, 0.0)

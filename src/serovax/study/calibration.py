@@ -10,7 +10,7 @@ from serovax.calibrate import scale
 from serovax.calibrate.alternatives import Forces
 from serovax.calibrate.exact import Infeasible, with_advice
 from serovax.errors import Caveat, InputError, quote
-from serovax.model.ages import ByAge
+from serovax.model.ages import ByAge, years_in
 from serovax.model.arrays import Floats
 from serovax.model.contacts import Contacts
 from serovax.model.patterns import HOMOGENEOUS, PROPORTIONATE, Pattern, mixing_name
@@ -214,6 +214,5 @@ def _adjusted(contacts: Contacts, edges: tuple[float, ...], population: Populati
 
 def _escaped(edges: Sequence[float], ages: Floats) -> Callable[[Floats], Floats]:
     """The chance of escaping infection to each age, from the force in each class."""
-    classes = (ByAge(tuple(edges), tuple(row)) for row in np.eye(len(edges)))
-    spent = np.array([each.mean(0.0, ages) * ages for each in classes])
+    spent = years_in(0.0, ages, edges).T
     return lambda force: np.exp(-force @ spent)

@@ -79,11 +79,7 @@ def _about_doses(keys: ProgrammeKeys, past: Doses, run: Run) -> Iterator[Caveat]
         yield Caveat("doses_outside_projection", message)
     table, cohort_wide = run.plan.table, ("recipients", "missed")
     wanted = [
-        *(
-            max([d.coverage.first, *(p for _, p in d.coverage.changes)])
-            for d in programme.routine
-            if d.routine and d.to not in cohort_wide
-        ),
+        *(d.coverage.highest for d in programme.routine if d.routine and d.to not in cohort_wide),
         *(campaign.coverage for campaign in programme.campaigns if campaign.to not in cohort_wide),
     ]
     if max(wanted, default=0.0) > 1 - programme.unreached + 1e-12:

@@ -130,7 +130,7 @@ def _by_stages(study: Study, files: Files, per_year: int | None) -> Design:
     outcomes = (
         Outcome(
             each.name,
-            ByAge(*zip(*each.risk, strict=True)),
+            ByAge.of(each.risk),
             "female" if each.pregnancy else each.sex,
             each.pregnancy,
             CLASSICAL if study.waning else INFECTIONS,
@@ -236,7 +236,7 @@ def _population(
     else:
         mortality = from_life_expectancies(dict(years or ()))
     if isinstance(keys.fertility, tuple):
-        fertility = ByAge(*zip((0.0, 0.0), *keys.fertility, strict=True))
+        fertility = ByAge.of([(0.0, 0.0), *keys.fertility])
     else:
         fertility = EVEN_FERTILITY.scaled(keys.fertility or 1.0)
     if keys.growth is not None:

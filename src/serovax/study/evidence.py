@@ -214,7 +214,7 @@ def measured_immunity(study: Study, files: Files, draw: int | None = None) -> By
     if (keys := study.immunity) is None:
         return None
     if files.immunity is None:
-        return ByAge(*zip(*(keys.by_age or ()), strict=True))
+        return ByAge.of(keys.by_age or ())
     survey = files.immunity
     if survey.year is not None and len(set(survey.year)) > 1:
         advice = 'Pick one with read = { group_column = "year", group = "..." }.'

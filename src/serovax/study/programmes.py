@@ -41,7 +41,7 @@ def vaccine_for(study: Study, offer: Offer | None, place: str) -> Vaccine:
             f"{place}.efficacy", "a table by age", "one share, as the vaccine is leaky"
         )
     take = study.vaccine.maternal_take if own.maternal_take is None else own.maternal_take
-    vaccine = Vaccine(ByAge(*zip(*rows, strict=True)), leaky, take)
+    vaccine = Vaccine(ByAge.of(rows), leaky, take)
     vaccine = replace(vaccine, prices=own.cost.prices) if own.cost else vaccine
     return _as_course(study, own, vaccine, place)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from serovax.errors import Caveat, InputError
 from serovax.estimate.mixture.likelihood import SHAPE, Mixture, Optimum, Prevalence
-from serovax.model.ages import check_edges
+from serovax.model.ages import check_edges, years_in
 from serovax.model.arrays import Floats
 from serovax.model.titres import Titres
 from serovax.results.cases import ClassEstimate
@@ -91,8 +91,7 @@ def catalytic(start: Floats, end: Floats, edges: Floats, maternal: float) -> Pre
     """The mean seroprevalence over each band, when exposure begins at the age `maternal`."""
     nodes = _NODES if (end > start).any() else _NODES[:1]
     ages = start[:, None] + (end - start)[:, None] * nodes
-    upper = np.append(edges[1:], np.inf)
-    exposure = (np.minimum(ages[..., None], upper) - np.maximum(edges, maternal)).clip(0)
+    exposure = years_in(maternal, ages, edges)
 
     def prevalence(forces: Floats) -> tuple[Floats, Floats]:
         negative = np.exp(-exposure @ forces)

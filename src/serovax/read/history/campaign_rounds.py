@@ -27,7 +27,7 @@ class Round:
 
 def join_rounds(rounds: Sequence[Round], ledger: Ledger) -> tuple[RecordedCampaign, ...]:
     """One country's campaigns in order of date, from its rounds in the order of their files."""
-    rounds = sorted(_once(rounds, ledger), key=lambda each: _date(each.campaign))
+    rounds = sorted(_once(rounds, ledger), key=lambda each: each.campaign.date)
     _report(rounds, ledger)
     chains: list[list[Round]] = []
     recent: list[list[Round]] = []
@@ -45,11 +45,9 @@ def join_rounds(rounds: Sequence[Round], ledger: Ledger) -> tuple[RecordedCampai
                 f"{len(chain)} rounds in {years} are taken as phases of one campaign, which "
                 "reach different people."
             )
-    return tuple(sorted((each for chain in chains for each in _phases(chain)), key=_date))
-
-
-def _date(campaign: RecordedCampaign) -> float:
-    return campaign.year + (campaign.month - 1) / 12
+    return tuple(
+        sorted((each for chain in chains for each in _phases(chain)), key=lambda each: each.date)
+    )
 
 
 def _once(rounds: Sequence[Round], ledger: Ledger) -> list[Round]:
@@ -106,12 +104,14 @@ def _phases(chain: list[Round]) -> list[RecordedCampaign]:
         return campaign.year, campaign.ages
 
     rounds = sorted((each.campaign for each in chain), key=pool)
-    pooled = sorted((_pooled(list(group)) for _, group in groupby(rounds, pool)), key=_date)
+    pooled = sorted(
+        (_pooled(list(group)) for _, group in groupby(rounds, pool)), key=lambda each: each.date
+    )
     phases = []
     for index, phase in enumerate(pooled):
         width = phase.ages[1] - phase.ages[0]
         still_of_age = (
-            (before.reached or 0) * max(0, 1 - (_date(phase) - _date(before)) / width)
+            (before.reached or 0) * max(0, 1 - (phase.date - before.date) / width)
             for before in pooled[:index]
         )
         phases.append(replace(phase, earlier=float(sum(still_of_age))))

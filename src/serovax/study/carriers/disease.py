@@ -28,7 +28,7 @@ from serovax.model.hepatitis_b import (
 )
 from serovax.study.keys.carrier_study import CarrierStudy, check_name
 from serovax.study.keys.carriers import DeclaredKeys, HepatitisKeys, Quantity
-from serovax.study.keys.fields import Section, Steps
+from serovax.study.keys.fields import Section
 
 
 @dataclass(frozen=True)
@@ -38,10 +38,6 @@ class Course:
     """The names that a partnership's risk may use, and the compartments that each stands for."""
     spreading: tuple[str, ...]
     """The stages that every partnership must give a risk for."""
-
-
-def steps(rows: Steps) -> ByAge:
-    return ByAge(*zip(*rows, strict=True))
 
 
 def course_of(study: CarrierStudy) -> Course:
@@ -68,7 +64,7 @@ def find_marker(name: str, disease: Disease, place: str) -> str:
 
 
 def _values(keys: Section) -> dict[str, Any]:
-    return {k: steps(v) if isinstance(v, tuple) else v for k, v in keys if k != "source"}
+    return {k: ByAge.of(v) if isinstance(v, tuple) else v for k, v in keys if k != "source"}
 
 
 def _hepatitis(keys: HepatitisKeys, vaccine_lasts: float) -> HepatitisB:
@@ -83,9 +79,9 @@ def _hepatitis(keys: HepatitisKeys, vaccine_lasts: float) -> HepatitisB:
         keys.maternal,
         keys.latent,
         keys.infectious,
-        steps(keys.carriage),
+        ByAge.of(keys.carriage),
         keys.perinatal_carriage,
-        steps(keys.clearance),
+        ByAge.of(keys.clearance),
         keys.perinatal_acute,
         keys.perinatal_carrier,
         keys.carrier_infectiousness,
@@ -128,7 +124,7 @@ class _Declaration:
             check_name(name, list(self.parameters), place, "a number, or one of `parameters`")
             found = self._by_age(self.parameters[name], place, most if name == quantity else 1)
             return found if name == quantity else rest(found)
-        found = steps(quantity) if isinstance(quantity, tuple) else ByAge.constant(quantity)
+        found = ByAge.of(quantity) if isinstance(quantity, tuple) else ByAge.constant(quantity)
         if max(found.values) > most:
             raise InputError(place, quote(max(found.values)), "a share from 0 to 1")
         return found

@@ -26,13 +26,13 @@ def _takes_part(group: GroupKeys, sex: Sex | None) -> bool:
 def _partners(group: GroupKeys, sex: Sex | None, level: int) -> ByAge:
     rows = (sex == "male" and group.male_partners) or group.partners
     by_age = {0.0: 0.0} | {age: row[level] for age, row in rows}
-    return ByAge(tuple(by_age), tuple(by_age.values()))
+    return ByAge.of(by_age.items())
 
 
 def _while_active(group: GroupKeys, level: float) -> ByAge:
     """A level, at the ages at which any of the group has partners."""
     by_age = {0.0: 0.0} | {age: level * any(row) for age, row in group.partners}
-    return ByAge(tuple(by_age), tuple(by_age.values()))
+    return ByAge.of(by_age.items())
 
 
 @dataclass(frozen=True)

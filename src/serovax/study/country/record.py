@@ -10,7 +10,7 @@ import numpy as np
 from serovax.errors import Caveat
 from serovax.model.demography import AGES, Demography
 from serovax.model.history import CountryHistory, Kind, RecordedCampaign, RecordedDose
-from serovax.model.population import GIRLS
+from serovax.model.population import Stratum
 from serovax.study.keys.carrier_study import BirthDoseKeys, CarrierDoses
 from serovax.study.keys.country import RecordKeys
 from serovax.study.keys.fields import Steps
@@ -50,8 +50,8 @@ def first_year(history: CountryHistory) -> int | None:
 def _people(campaign: RecordedCampaign, demography: Demography) -> float:
     low, high = campaign.ages
     inside = (np.minimum(AGES + 1, high) - np.maximum(AGES, low)).clip(0)
-    people = inside @ demography.people_at(campaign.year + (campaign.month - 1) / 12)
-    return float(people) * {None: 1.0, "female": GIRLS, "male": 1 - GIRLS}[campaign.sex]
+    people = inside @ demography.people_at(campaign.date)
+    return float(people) * Stratum().part(campaign.sex)
 
 
 @lru_cache(maxsize=8)

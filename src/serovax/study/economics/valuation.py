@@ -84,7 +84,7 @@ def _merged(study: Study, outcomes: dict[str, Outcome]) -> list[ConditionKeys]:
 
 
 def _by_age(rows: Steps | None, usual: ByAge) -> ByAge:
-    return ByAge(*zip(*rows, strict=True)) if rows else usual
+    return ByAge.of(rows) if rows else usual
 
 
 def conditions(study: Study, design: "Design") -> list[Condition]:
