@@ -9,12 +9,9 @@ import numpy as np
 
 from serovax.decide.compare import WORSE
 from serovax.decide.dynamics import CLEARLY
-from serovax.decide.scenario import Scenario
-from serovax.model.ages import ByAge
+from serovax.decide.scenario import EVERY_INFECTION, Scenario
 from serovax.model.arrays import Floats
 from serovax.model.delivery import GIVEN
-from serovax.model.disease import INFECTIONS
-from serovax.model.outcome import Outcome
 from serovax.model.programme import Programme
 from serovax.solve.long_run import long_run_r
 from serovax.solve.projection import Run
@@ -25,7 +22,6 @@ Value = Callable[[Run], tuple[float, float]]
 FORBIDDEN = 1000.0
 """Added to a miss, so that a forbidden programme is never the closest while any other is left."""
 BARELY = 1e-9
-EVERY_INFECTION = Outcome(INFECTIONS, ByAge.constant(1.0))
 
 
 @dataclass(frozen=True)

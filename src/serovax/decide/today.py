@@ -7,6 +7,7 @@ import numpy as np
 
 from serovax.decide.sample import Sample
 from serovax.decide.scenario import Scenario
+from serovax.decide.threshold import critical_coverage
 from serovax.model.arrays import Floats
 from serovax.model.census import population_in
 from serovax.model.population import shared
@@ -30,7 +31,7 @@ class Moment:
     @property
     def needed(self) -> float:
         """If this share were immune at every age, R would be 1, however people mix."""
-        return 1 - 1 / max(self.r0, 1.0)
+        return critical_coverage(self.r0)
 
     @property
     def gap(self) -> Floats:

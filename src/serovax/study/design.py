@@ -39,7 +39,7 @@ from serovax.study.keys.fields import under_key
 from serovax.study.keys.mixing import MixingKeys
 from serovax.study.keys.population import PopulationKeys
 from serovax.study.keys.study import Study
-from serovax.study.programmes import build_programme, check_age, vaccine_for
+from serovax.study.programmes import build_programme, check_age, judged_alike, vaccine_for
 
 IMPORTS_PER_PERSON = 1e-6
 BURN_IN = 60
@@ -95,15 +95,11 @@ def _by_stages(study: Study, files: Files, per_year: int | None) -> Design:
         source = shared(source if keys.groups else replace(source, strata=population.strata))
 
     start = study.projection.start or min(years_named(study), default=datetime.date.today().year)
-    programmes = [Programme()]
-    for number, programme in enumerate(study.programme, start=1):
-        programmes.append(
-            build_programme(study, programme, f"programme[{number}]", population, start)
-        )
-    # One that only carries on the past is judged from when the first of the others begins.
-    pairs = list(zip(study.programme, programmes[1:], strict=True))
-    since = min((built.since for keys, built in pairs if not keys.empty), default=start)
-    programmes[1:] = [replace(built, since=since) if keys.empty else built for keys, built in pairs]
+    built = [
+        build_programme(study, programme, f"programme[{number}]", population, start)
+        for number, programme in enumerate(study.programme, start=1)
+    ]
+    programmes = [Programme(), *judged_alike(study, built, start)]
     questions = _questions(study, population)
     vaccines = [vaccine for programme in programmes for vaccine in programme.vaccines]
     leaky = [

@@ -1,6 +1,5 @@
 """A study's files: read once, then fitted and resampled."""
 
-import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,6 +21,7 @@ from serovax.study.keys.infection import TestedKeys
 from serovax.study.keys.population import PopulationKeys
 from serovax.study.keys.study import Study
 from serovax.study.load import Loaded, locate
+from serovax.study.provenance import file_hash
 from serovax.study.uncertain import generator
 
 if TYPE_CHECKING:
@@ -71,8 +71,7 @@ class Files:
         if isinstance(path, Path):
             try:
                 if path.is_file():
-                    with path.open("rb") as file:
-                        self.hashes[str(source)] = hashlib.file_digest(file, "sha256").hexdigest()
+                    self.hashes[str(source)] = file_hash(path)
             except OSError:
                 return path  # its reader says what is wrong
         return path
@@ -141,6 +140,9 @@ class Files:
         """All that has notes and warnings."""
         places = filter(None, [self.life_table, self.source_life_table, self.country])
         return [*self.samples(), *places]
+
+    def notes(self) -> list[str]:
+        return [note for record in self.records() for note in record.notes]
 
     def samples(self) -> "list[Serosurvey | Cases | WaningFit]":
         """All that can be resampled."""

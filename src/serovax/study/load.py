@@ -14,7 +14,7 @@ from serovax.errors import InputError, quote, suggest
 from serovax.study.bundled import EXAMPLES, PRESETS, bundled
 from serovax.study.keys.carrier_study import study_kind
 from serovax.study.keys.carriers import disease_kind, with_tables
-from serovax.study.keys.fields import OBJECTS, Section, UnknownKey, check_path
+from serovax.study.keys.fields import OBJECTS, Section, UnknownKey, check_path, place_of
 from serovax.study.keys.study import Study
 from serovax.study.toml_file import parsed, plain, read_text, with_comma_advice
 
@@ -126,7 +126,7 @@ def validated(kind: type[Keys], raw: Any) -> Keys:
         return kind.model_validate(raw)
     except ValidationError as failure:
         first = failure.errors()[0]
-    place = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in first["loc"])[1:]
+    place = place_of(first["loc"])
     if isinstance(error := first.get("ctx", {}).get("error"), InputError):
         joint = "" if error.place.startswith(",") or not (place and error.place) else "."
         advice = error.advice

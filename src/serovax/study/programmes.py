@@ -1,6 +1,7 @@
 """From the keys of a `[[programme]]` to its doses."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
@@ -148,3 +149,10 @@ def build_programme(
     since = max(min(starts, default=start), start)
     built = Programme((*past_doses, *doses), (*past_campaigns, *campaigns), keys.unreached, since)
     return replace(built, overheads=keys.cost.overheads) if keys.cost else built
+
+
+def judged_alike(study: Study, built: Sequence[Programme], start: int) -> list[Programme]:
+    """One that only carries on the past is judged from when the first of the others begins."""
+    pairs = list(zip(study.programme, built, strict=True))
+    since = min((each.since for keys, each in pairs if not keys.empty), default=start)
+    return [replace(each, since=since) if keys.empty else each for keys, each in pairs]

@@ -91,8 +91,7 @@ class Inputs:
     def add_files(self, source: Any) -> None:
         for each in source.values() if isinstance(source, Mapping) else [source]:
             if isinstance(each, str | os.PathLike) and os.path.isfile(each):  # noqa: PTH113
-                with Path(each).open("rb") as file:
-                    self.hashes[os.fspath(each)] = hashlib.file_digest(file, "sha256").hexdigest()
+                self.hashes[os.fspath(each)] = file_hash(Path(each))
 
     def stated(self, item: Any, key: str) -> Any:
         if (kind := type(item).__name__) in OBJECTS:
@@ -112,6 +111,11 @@ class Inputs:
         if isinstance(item, Iterable):
             return [self.stated(each, f"{key}[{n}]") for n, each in enumerate(item, start=1)]
         return self.stated(plain(item), key) if is_dataclass(item) else str(item)
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _digest(table: Any) -> str:

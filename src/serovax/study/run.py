@@ -83,7 +83,7 @@ def run_loaded(loaded: Loaded, progress: Progress) -> RunResult:
     fit, cases = fit_results(chain)
     outcomes = [outcome.name for outcome in design.outcomes if design.questions.ages]
     warnings = warnings_of(chain, measured, programmes, mixing, (fit, cases))
-    notes = [note for record in chain.files.records() for note in record.notes]
+    notes = chain.files.notes()
     if chain.evidence.contacts:
         source, _ = chain.calibration.settings(study, design, chain.calibration.edges)
         notes += chain.calibration.adjusted(chain.evidence.contacts, source).notes

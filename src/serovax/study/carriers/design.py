@@ -21,7 +21,7 @@ from serovax.study.carriers.disease import Course, course_of, find_marker
 from serovax.study.carriers.groups import Groups
 from serovax.study.keys.carrier_study import CarrierDoses, CarrierStudy
 from serovax.study.keys.study import Study
-from serovax.study.programmes import coverage_by_year, vaccine_for
+from serovax.study.programmes import coverage_by_year, judged_alike, vaccine_for
 
 if TYPE_CHECKING:
     from serovax.study.design import Design
@@ -134,6 +134,4 @@ def built_programmes(study: CarrierStudy, design: "Design", disease: Disease) ->
                 clinics=tuple(each for each in past + own if isinstance(each, Clinic)),
             )
         )
-    pairs = list(zip(study.programme, found, strict=True))
-    since = min((built.since for keys, built in pairs if not keys.empty), default=start)
-    return [replace(built, since=since) if keys.empty else built for keys, built in pairs]
+    return judged_alike(study, found, start)

@@ -19,7 +19,6 @@ RICH_INFANT_DEATHS = 0.01
 def answers(chain: Chain, measured: Sample[Measured]) -> CountryResult | None:
     if (country := chain.files.country) is None or (year := chain.design.today) is None:
         return None
-    names = ["No vaccination", *(keys.name for keys in chain.study.programme)]
     moments = [
         Sample(point, [draw.moments[index] for draw in measured.draws])
         for index, point in enumerate(measured.point.moments)
@@ -30,7 +29,7 @@ def answers(chain: Chain, measured: Sample[Measured]) -> CountryResult | None:
         today=year,
         people=moments[0].point.people,
         immunity_needed=moments[0].estimate(lambda moment: moment.needed),
-        immunity=tuple(map(today.immunity, names, moments)),
+        immunity=tuple(map(today.immunity, chain.study.names, moments)),
         reported_cases=country.reported_cases,
         unused_rows=country.unused,
     )
@@ -49,7 +48,7 @@ def doubts(chain: Chain) -> Iterator[Caveat]:
     yield from _above_the_model(chain, country.reported_cases)
     infant_deaths = country.demography.death_rates[country.demography.row(year), 0]
     for outcome in study.outcomes:
-        if "high-income country only" in outcome.source and infant_deaths > RICH_INFANT_DEATHS:
+        if outcome.for_rich_countries and infant_deaths > RICH_INFANT_DEATHS:
             message = (
                 f"The risk of {outcome.name} is for a high-income country, and is probably far too "
                 f"low for {name}. Give tables.case_fatality, or an [[outcome]] of that name."

@@ -150,6 +150,6 @@ def valuation(study: Study, design: "Design") -> Valuation:
     return Valuation(
         _with_costs(found, keys.treatment),
         Prices(keys.dose, *routes, keys.test, keys.campaign, keys.discount),
-        keys.discount if keys.health_discount is None else keys.health_discount,
+        keys.discount_on_health,
         _first_year(study, design, keys.first_year),
     )

@@ -171,7 +171,7 @@ def _figures(chain: Chain, figures: Valuation, found: Economics) -> Iterator[Cav
         )
     own = {each.name.casefold() for each in chain.study.burden if each.risk}
     for outcome in chain.study.outcomes:
-        if "high-income country only" in outcome.source and outcome.name.casefold() not in own:
+        if outcome.for_rich_countries and outcome.name.casefold() not in own:
             others = [
                 c.name for c in figures.conditions if c.kind == DEATH and c.name != outcome.name
             ]

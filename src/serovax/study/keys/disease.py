@@ -29,6 +29,10 @@ class OutcomeKeys(Section):
     pregnancy: Duration = 0.0
     source: Text = "The study."
 
+    @property
+    def for_rich_countries(self) -> bool:
+        return "high-income country only" in self.source
+
     @model_validator(mode="after")
     def _possible(self) -> Self:
         if self.pregnancy > 1 or (self.pregnancy and self.sex == "male"):

@@ -106,6 +106,10 @@ class EconomicsKeys(Section):
     first_year: fields.Year | None = None
     willingness_to_pay: Annotated[float, _fixed(_money)] | None = None
 
+    @property
+    def discount_on_health(self) -> float:
+        return self.discount if self.health_discount is None else self.health_discount
+
 
 class ConditionKeys(Section):
     """A key that is left out keeps the preset's value."""

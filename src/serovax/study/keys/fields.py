@@ -74,6 +74,11 @@ class UnknownKey(InputError):
         self.key = key
 
 
+def place_of(path: Sequence[str | int]) -> str:
+    """As errors name a key, with lists that count from 1: "programme[1].name"."""
+    return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in path)[1:]
+
+
 @contextmanager
 def under_key(key: str) -> Iterator[None]:
     """Name the study's key in any error."""

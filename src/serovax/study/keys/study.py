@@ -95,6 +95,11 @@ class Study(Section):
         return list({outcome.name.casefold(): outcome for outcome in both}.values())
 
     @property
+    def names(self) -> tuple[str, ...]:
+        """Of the programmes that it runs, in order."""
+        return ("No vaccination", *(keys.name for keys in self.programme))
+
+    @property
     def strata(self) -> int:
         """How many kinds of people it declares, apart from their ages."""
         return len(self.population.groups) or 1

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from serovax.decide import economics
-from serovax.decide.scenario import Scenario
-from serovax.decide.search_goal import EVERY_INFECTION, Value
+from serovax.decide.scenario import EVERY_INFECTION, Scenario
+from serovax.decide.search_goal import Value
 from serovax.errors import Caveat, InputError, quote, suggest
 from serovax.model.delivery import GIVEN
 from serovax.model.disease import INFECTIONS
@@ -71,9 +71,7 @@ class Accounts:
         else:
             yield "The study has no [economics], so cost is the number of doses given."
         if self.burden == DALYS:
-            rate = 0.0
-            if keys:
-                rate = keys.discount if keys.health_discount is None else keys.health_discount
+            rate = keys.discount_on_health if keys else 0.0
             how = f"discounted at {100 * rate:.3g}% a year" if rate else "not discounted"
             yield f"A DALY is a year of healthy life lost. They are {how}."
 

@@ -89,8 +89,7 @@ def _tried(problem: Problem, picks: Picks) -> Tried:
 
 
 def _stated(problem: Problem) -> Iterator[Tried]:
-    names = ["No vaccination", *(keys.name for keys in problem.stated.programme)]
-    for name, programme in zip(names, problem.point.design.programmes, strict=False):
+    for name, programme in zip(problem.stated.names, problem.point.design.programmes, strict=False):
         found = _measured(problem, {"name": name}, (name,), programme)
         yield replace(found, r=problem.point.world.highest_r(programme)) if found.r else found
 
@@ -187,7 +186,7 @@ def _method(problem: Problem, search: Search, fresh: int) -> Iterator[str]:
         yield (
             f"{numbers.plural(len(skipped), 'combination')} made no programme, as in: {skipped[0]}"
         )
-    yield from (note for record in problem.chain.files.records() for note in record.notes)
+    yield from problem.chain.files.notes()
 
 
 def _result(

@@ -28,10 +28,6 @@ _PARSERS: dict[str, Callable[[Any], float]] = {
 }
 
 
-def place_of(path: Path) -> str:
-    return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in path)[1:]
-
-
 @dataclass(frozen=True)
 class Choice:
     path: Path
@@ -102,7 +98,7 @@ def _choices(item: Any, path: Path) -> Iterator[Choice]:
             yield from _choices(each, (*path, index))
     elif isinstance(item, Mapping):
         if any(key == "step" or suggest(key, ("choose", "choose_between"), 0.7) for key in item):
-            with fields.under_key(place_of(path)):
+            with fields.under_key(fields.place_of(path)):
                 found = _choice(path, item)
             yield found
             return
@@ -110,7 +106,7 @@ def _choices(item: Any, path: Path) -> Iterator[Choice]:
             if key != OPTIONAL:
                 yield from _choices(each, (*path, key))
                 continue
-            with fields.under_key(place_of((*path, key))):
+            with fields.under_key(fields.place_of((*path, key))):
                 is_dose = len(path) == 1 or (len(path) == 2 and isinstance(path[1], int))
                 if not (is_dose and path[0] in _COURSES):
                     raise InputError("", "a value", "one only in a dose or a campaign")

@@ -75,7 +75,7 @@ def sweep(
     if missing := sum(not row for row in rows):
         text = f"The mixing is infeasible at {missing} of {len(rows)} points, which are left empty."
         doubts.append(Caveat("infeasible_points", text))
-    names = ("No vaccination", *(each.name for each in first.study.programme))
+    names = first.study.names
     shape, blank = (*(len(axis.values) for axis in axes), len(names)), np.full(len(names), np.nan)
     found = {
         name: np.reshape([row.get(name, blank) for row in rows], shape)
