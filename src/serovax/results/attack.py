@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from serovax.errors import Caveat
-from serovax.results.base import Estimate, Result, columns, text_table
+from serovax.results.base import Cells, Estimate, Result, columns, text_table
 from serovax.units import class_label
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ class AttackResult(Result):
             f"{ranked[-1].label} and lowest in the class {ranked[0].label}."
         )
 
-    def cells(self) -> tuple[list[str], list[list[str]]]:
+    def cells(self) -> Cells:
         """The header and rows of the main table, as text."""
         force = "Force a year" if self.duration else "Total force"
         return ["Ages", "Ill/at risk", "Attack rate", force, "Relative force"], [

@@ -3,7 +3,7 @@
 import html
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 PERCENTILES = (2.5, 97.5)
 Z = 1.959963984540054
 """Standard deviations from the middle of a normal distribution to its 95% limits."""
+Cells = tuple[list[str], list[list[str]]]
+"""The header and rows of a table, as text."""
 
 
 def finite(number: float | None) -> float | None:
@@ -78,6 +80,13 @@ class Estimate:
 def columns(name: str, found: "Estimate | Curve") -> dict[str, Any]:
     """A value and its limits, as three columns of a table."""
     return {name: found.value, f"{name}_low": found.low, f"{name}_high": found.high}
+
+
+def stacked(frames: Mapping[str, "pd.DataFrame"], column: str) -> "pd.DataFrame":
+    """Tables one under another, with their names in a first column."""
+    import pandas as pd
+
+    return pd.concat(frames, names=[column]).reset_index(level=0).reset_index(drop=True)
 
 
 def text_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:

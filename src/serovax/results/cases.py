@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from serovax.errors import Caveat
-from serovax.results.base import Estimate, Result, columns, text_table
+from serovax.results.base import Cells, Estimate, Result, columns, text_table
 from serovax.results.document import plain
 from serovax.units import class_label
 
@@ -80,7 +80,7 @@ class CasesResult(Result):
         share = self.notified_share
         return [] if share is None else [f"The share of infections notified is {share:.1%}."]
 
-    def cells(self) -> tuple[list[str], list[list[str]]]:
+    def cells(self) -> Cells:
         """The header and rows of the main table, as text."""
         header = ["Ages", "Cases", "Force a year (95% interval)", "Infected before"]
         return header, [

@@ -9,7 +9,7 @@ import numpy as np
 from serovax.errors import Caveat
 from serovax.model.arrays import Floats
 from serovax.model.contacts import Contacts
-from serovax.results.base import Estimate, Result, limits, text_table
+from serovax.results.base import Cells, Estimate, Result, limits, text_table
 from serovax.units import class_labels
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ class ContactMatrix(Result):
             f"and those aged {fewest} the fewest, {daily.min():.1f}."
         )
 
-    def by_age(self) -> tuple[list[str], list[list[str]]]:
+    def by_age(self) -> Cells:
         """The header and rows of a table of each class's daily contacts."""
         rows = [
             [label, f"{daily:.2f}", *(f"{part[i].sum():.2f}" for part in self.settings.values())]
@@ -84,7 +84,7 @@ class ContactMatrix(Result):
         ]
         return ["Age", "Contacts a day", *self.settings], rows
 
-    def square(self) -> tuple[list[str], list[list[str]]]:
+    def square(self) -> Cells:
         """The header and rows of the whole matrix."""
         cells = ([f"{value:.2f}" for value in row] for row in self.matrix)
         rows = [[label, *row] for label, row in zip(self.labels, cells, strict=True)]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from serovax.errors import Caveat
 from serovax.model.arrays import Floats
-from serovax.results.base import Estimate, Result, text_table
+from serovax.results.base import Cells, Estimate, Result, stacked, text_table
 from serovax.results.document import plain
 from serovax.units import class_label, format_duration
 
@@ -17,8 +17,6 @@ if TYPE_CHECKING:
 
 PROFILE, BOOTSTRAP, AVERAGED = "profile likelihood", "bootstrap", "bootstrap across models"
 STEADY = "The force is taken as steady over time: one survey cannot separate age from time."
-Cells = tuple[list[str], list[list[str]]]
-"""A table's header and rows, formatted."""
 
 
 @dataclass(frozen=True)
@@ -253,14 +251,14 @@ class GroupedFits(Result):
         return "\n\n".join(filter(None, parts))
 
     def to_frame(self) -> "pd.DataFrame":
-        return _stack({name: fit.to_frame() for name, fit in self.groups.items()})
+        return stacked({name: fit.to_frame() for name, fit in self.groups.items()}, "group")
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
         found: dict[str, dict[str, pd.DataFrame]] = {}
         for group, fit in self.groups.items():
             for name, table in fit.tables().items():
                 found.setdefault(name, {})[group] = table
-        return {name: _stack(parts) for name, parts in found.items()}
+        return {name: stacked(parts, "group") for name, parts in found.items()}
 
     def plot(self) -> "Figure":
         from serovax.plot.fit import groups_figure
@@ -278,9 +276,3 @@ def _span_frame(spans: Sequence[Span]) -> "pd.DataFrame":
     import pandas as pd
 
     return pd.DataFrame(plain(spans), columns=["from", "to", "value", "low", "high"], dtype=float)
-
-
-def _stack(tables: Mapping[str, "pd.DataFrame"]) -> "pd.DataFrame":
-    import pandas as pd
-
-    return pd.concat(tables, names=["group"]).reset_index(level=0).reset_index(drop=True)

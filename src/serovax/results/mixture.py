@@ -8,7 +8,7 @@ import numpy as np
 
 from serovax.errors import Caveat
 from serovax.model.arrays import Floats
-from serovax.results.base import Estimate, Result, columns, text_table
+from serovax.results.base import Cells, Estimate, Result, columns, text_table
 from serovax.results.cases import ClassEstimate
 from serovax.results.document import plain
 from serovax.units import class_label
@@ -16,8 +16,6 @@ from serovax.units import class_label
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
-
-Cells = tuple[list[str], list[list[str]]]
 
 
 @dataclass(frozen=True)

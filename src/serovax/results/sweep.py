@@ -9,7 +9,7 @@ import numpy as np
 
 from serovax.errors import Caveat
 from serovax.model.arrays import Floats
-from serovax.results.base import Result, text_table
+from serovax.results.base import Cells, Result, text_table
 from serovax.results.run import numbers as say
 from serovax.results.run.economics import LABELS
 from serovax.results.run.economics_words import number
@@ -68,7 +68,7 @@ class SweepResult(Result):
         verb = "vary" if len(self.varied) > 1 else "varies"
         return f"{self.label} as {keys} {verb}, with all else at its point value."
 
-    def table(self, longest: int = 24) -> tuple[list[str], list[list[str]]]:
+    def table(self, longest: int = 24) -> Cells:
         """A header and rows of the measure, with the best programme if there is a net benefit."""
         shown, points = self.shown(), product(*(each.values for each in self.varied))
         header = [*(each.key for each in self.varied), *(say.shorten(n, longest) for n in shown)]

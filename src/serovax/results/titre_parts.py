@@ -3,9 +3,8 @@
 from dataclasses import dataclass, field
 
 from serovax.model.arrays import Flags, Floats
-from serovax.results.base import Estimate
+from serovax.results.base import Cells, Estimate
 
-Cells = tuple[list[str], list[list[str]]]
 Curve = tuple[Floats, Floats]
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from serovax.errors import Caveat
-from serovax.results.base import Estimate, Result, columns, finite, text_table
+from serovax.results.base import Cells, Estimate, Result, columns, finite, text_table
 from serovax.results.document import plain
-from serovax.results.titre_parts import Cells, Comparison, Diagnostics, RatioTest, WaningSummary
+from serovax.results.titre_parts import Comparison, Diagnostics, RatioTest, WaningSummary
 
 if TYPE_CHECKING:
     import pandas as pd

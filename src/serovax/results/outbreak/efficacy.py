@@ -5,14 +5,11 @@ from typing import TYPE_CHECKING
 
 from serovax.errors import Caveat
 from serovax.model.outbreak import Count
-from serovax.results.base import Estimate, Result, columns, text_table
+from serovax.results.base import Cells, Estimate, Result, columns, text_table
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
-
-Cells = tuple[list[str], list[list[str]]]
-"""The header and rows of a table, as text."""
 
 
 def worded(estimate: Estimate, spec: str) -> str:

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 from serovax.errors import Caveat
 from serovax.model.arrays import Floats, Ints
-from serovax.results.base import Estimate, Result, text_table
-from serovax.results.outbreak.efficacy import Cells
+from serovax.results.base import Cells, Estimate, Result, text_table
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from serovax.errors import Caveat
 from serovax.model.arrays import Floats
 from serovax.model.outbreak import Community
-from serovax.results.base import Estimate, Result, columns, text_table
-from serovax.results.outbreak.efficacy import Cells, worded
+from serovax.results.base import Cells, Estimate, Result, columns, text_table
+from serovax.results.outbreak.efficacy import worded
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from serovax.errors import Caveat
-from serovax.results.base import Estimate, Result, columns, text_table
-from serovax.results.outbreak.efficacy import Cells, worded
+from serovax.results.base import Cells, Estimate, Result, columns, text_table
+from serovax.results.outbreak.efficacy import worded
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,8 +8,7 @@ import numpy as np
 from serovax.errors import Caveat
 from serovax.model.arrays import Floats, Ints
 from serovax.model.outbreak import Introduction
-from serovax.results.base import Result, text_table
-from serovax.results.outbreak.efficacy import Cells
+from serovax.results.base import Cells, Result, text_table
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 from serovax.errors import Caveat
 from serovax.model.arrays import Ints
 from serovax.model.outbreak import Count
-from serovax.results.base import Estimate, Result, columns, text_table
+from serovax.results.base import Cells, Estimate, Result, columns, stacked, text_table
 from serovax.results.document import plain
-from serovax.results.outbreak.efficacy import Cells, EfficacyResult, p_text, worded
+from serovax.results.outbreak.efficacy import EfficacyResult, p_text, worded
 from serovax.results.outbreak.r0 import R0Result
 
 if TYPE_CHECKING:
@@ -224,14 +224,14 @@ class SurveyResult(Result):
         if self.vaccine:
             results = {"All cases": self.vaccine} | self.variants()
             frames = {name: result.to_frame() for name, result in results.items()}
-            tables["efficacy"] = _stacked(frames, "analysis")
+            tables["efficacy"] = stacked(frames, "analysis")
         if self.outbreaks:
             rows = ({"outbreak": item.name} | vars(item.status) for item in self.outbreaks)
             tables["status"] = pd.DataFrame(rows)
         each = {o.name: o.transmission.tables() for o in self.outbreaks if o.transmission}
         for kind in ("r0", "likelihood", "unknown_status"):
             if frames := {name: own[kind] for name, own in each.items() if kind in own}:
-                tables[kind] = _stacked(frames, "outbreak")
+                tables[kind] = stacked(frames, "outbreak")
         return tables
 
     def plot(self) -> "Figure":
@@ -242,9 +242,3 @@ class SurveyResult(Result):
         if self.outbreaks:
             return figures.status_figure(self.outbreaks)
         return figures.cases_figure(self.groups or [self.total])
-
-
-def _stacked(frames: dict[str, "pd.DataFrame"], column: str) -> "pd.DataFrame":
-    import pandas as pd
-
-    return pd.concat(frames, names=[column]).reset_index(level=0).reset_index(drop=True)
