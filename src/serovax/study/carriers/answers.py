@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from serovax.calibrate.markers import MarkerFit
+from serovax.calibrate.marker_surveys import MarkerFit
 from serovax.decide import carriers
 from serovax.decide.sample import Sample
 from serovax.errors import Caveat

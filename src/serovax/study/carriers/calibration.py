@@ -8,7 +8,7 @@ import scipy
 
 from serovax.calibrate import markers, scale
 from serovax.calibrate.exact import Infeasible, from_forces
-from serovax.calibrate.markers import MarkerFit, MarkerSurvey
+from serovax.calibrate.marker_surveys import MarkerFit, MarkerSurvey
 from serovax.errors import Caveat, InputError, quote
 from serovax.model.arrays import Floats
 from serovax.model.hepatitis_b import CARRIER

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from serovax.calibrate.markers import MarkerSurvey
+from serovax.calibrate.marker_surveys import MarkerSurvey
 from serovax.errors import Caveat, InputError
 from serovax.model.disease import Disease
 from serovax.model.hepatitis_b import ANTI_HBC, ANTI_HBS, EVER_INFECTED
