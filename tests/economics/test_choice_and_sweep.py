@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 import serovax
-from serovax.cli.app import app
+from serovax.cli.menu import app
 from serovax.report.page import Alert, Cards, Lead
 from serovax.report.run.result import page
 

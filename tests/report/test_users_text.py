@@ -35,7 +35,7 @@ def assert_text(folder):
 
 def test_a_group_name(cli, tmp_path):
     counts = ["--vaccinated", "1/20", "--unvaccinated", "9/20"] * 2
-    done = cli("outbreak", "efficacy", *counts, "--group", NAME, "--group", "b", "--out", "out")
+    done = cli("outbreak", "efficacy", *counts, "--groups", NAME, "--groups", "b", "--out", "out")
     assert "[/b]" in done.out and not CONTROLS.search(done.out + done.err)
     assert_text(tmp_path / "out")
 

@@ -42,7 +42,9 @@ def test_an_interrupted_run_says_that_it_can_resume(tmp_path, monkeypatch):
     said = []
     monkeypatch.setattr(world_workers, "work", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        serovax.run(study(["KEN"]), lambda text, *_: said.append(text), folder=tmp_path, workers=1)
+        serovax.run(
+            study(["KEN"]), progress=lambda text, *_: said.append(text), folder=tmp_path, workers=1
+        )
     assert "again to resume" in said[-1]
 
 

@@ -6,13 +6,12 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TextIO
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
 from serovax.errors import InputError, quote
 from serovax.results.terminal import printable
-from serovax.units import parse_age
 
 if TYPE_CHECKING:
     from serovax.results.base import Result
@@ -22,7 +21,7 @@ Json = Annotated[
 ]
 Out = Annotated[
     Path | None,
-    typer.Option("--out", metavar="DIR", help="Folder for report.html, results.json and tables."),
+    typer.Option("--out", metavar="DIR", help="Save report.html, results.json and tables here."),
 ]
 Study = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, or a bundled example's name.")
@@ -30,9 +29,10 @@ Study = Annotated[
 SECONDS_BETWEEN_LINES = 5.0
 
 
-def ages(text: str | None, flag: str) -> list[float] | None:
-    """The ages in an option such as `--ages 0,5,15`."""
-    return None if text is None else [parse_age(part, flag) for part in text.split(",")]
+def out_option(suffix: str) -> Any:
+    """`--out`, for a command that always saves."""
+    text = f"Folder for report.html, results.json and tables. By default, STUDY-{suffix}."
+    return typer.Option("--out", metavar="DIR", help=text)
 
 
 def show(result: "Result", as_json: bool, out: Path | None) -> None:

@@ -21,7 +21,7 @@ def examples() -> dict[str, str]:
     return {name: tomllib.loads(text)["title"] for name, text in texts.items()}
 
 
-def new(name: str | os.PathLike[str], example: str | None = None) -> Path:
+def new(name: str | os.PathLike[str], *, example: str | None = None) -> Path:
     """Write a commented study to NAME.toml, which must not exist yet.
 
     It is a copy of `example`, or of the example called NAME, or else a template with every section.

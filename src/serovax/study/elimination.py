@@ -15,7 +15,7 @@ from serovax.study.resolved import made_by, with_study
 from serovax.study.running import opened
 
 
-def threshold(study: StudySource, progress: Progress | None = None) -> EliminationResult:
+def threshold(study: StudySource, *, progress: Progress | None = None) -> EliminationResult:
     """R0 and critical coverage from the same draws as `run`, and far more quickly."""
     with opened(study, progress) as (loaded, tell):
         chain, drawn = Chain(loaded), []

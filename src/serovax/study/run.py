@@ -38,8 +38,8 @@ if TYPE_CHECKING:
 
 def run(
     study: StudySource,
-    progress: Progress | None = None,
     *,
+    progress: Progress | None = None,
     folder: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,

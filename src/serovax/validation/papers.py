@@ -22,7 +22,7 @@ PAPERS: dict[str, tuple[str, tuple[Callable[[], Iterable[Check]], ...]]] = {
 
 
 @recorded()
-def validate(paper: str | None = None, progress: Progress | None = None) -> ValidationResult:
+def validate(paper: str | None = None, *, progress: Progress | None = None) -> ValidationResult:
     """Recompute the results of five papers, or of the one named, with this installation.
 
     The result's `passed` is false if any computed value is outside the tolerance of its expected

@@ -1,43 +1,27 @@
 """`serovax attack`: the force of infection from one epidemic's attack rates by age."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from serovax.cli import common
-from serovax.cli import evidence_options as options
+import serovax
+from serovax.cli import shared_flags as shared
+from serovax.cli.flags import Flag, analysis
 
 
+@analysis(
+    ages=shared.AGES,
+    duration=Flag("TIME", 'How long the epidemic lasted, such as "3 months", for forces a year.'),
+    **shared.columns(cases="Numbers of cases, or who was ill.", population="People at risk."),
+    **shared.ANY_AGE,
+    **shared.FILE,
+)
 def command(
     file: Annotated[
         Path, typer.Argument(help="Cases and people at risk by age, or one row for each person.")
     ],
-    ages: options.Ages = None,
-    duration: Annotated[
-        str | None,
-        typer.Option(metavar="TIME", help='How long the epidemic lasted, such as "3 months".'),
-    ] = None,
-    age_column: options.AgeColumn = None,
-    cases_column: options.CasesColumn = None,
-    population_column: options.PopulationColumn = None,
-    ages_are: options.AgesAre = None,
-    date_order: options.DateOrder = None,
-    sheet: options.Sheet = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
-    as_json: common.Json = False,
-    out: common.Out = None,
-) -> None:
-    """Estimate the force by age from an epidemic among people who had never met the infection."""
-    from serovax.study.analyses.attack import attack
-
-    result = attack(
-        file,
-        common.ages(ages, "--ages"),
-        duration=duration,
-        cases_column=cases_column,
-        population_column=population_column,
-        **options.layout(age_column, ages_are, date_order, sheet, decimal, encoding),
-    )
-    common.show(result, as_json, out)
+    **options: Any,
+) -> "serovax.Result":
+    """The force of infection by age, from one epidemic among people who had never met it."""
+    return serovax.attack(file, **options)

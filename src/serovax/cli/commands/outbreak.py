@@ -1,292 +1,172 @@
 """`serovax outbreak`: did the vaccine fail, or was coverage too low?"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from serovax.cli import common
-from serovax.cli import evidence_options as options
-from serovax.cli.evidence_options import reading
-from serovax.errors import InputError, quote
+import serovax
+from serovax.cli import flags
+from serovax.cli import shared_flags as shared
+from serovax.cli.flags import REQUIRED, Flag, analysis, either, panel, switch
+from serovax.errors import InputError
 
 command = typer.Typer(
-    help="After an outbreak: did the vaccine fail, or was coverage too low? "
-    "Try `serovax outbreak survey luxembourg`.",
+    help="Did the vaccine fail, or was coverage too low? Try `serovax outbreak survey luxembourg`.",
     no_args_is_help=True,
 )
 
-Groups = Annotated[
-    list[str] | None, typer.Option("--group", metavar="NAME", help="Each group's name, in order.")
-]
-GroupColumn = Annotated[str | None, reading("NAME", "The column of schools, classes or the like.")]
-Interval = Annotated[
-    str, typer.Option(metavar="NAME", help="The interval for efficacy: log-ratio or koopman.")
-]
-R0Method = Annotated[str, typer.Option(metavar="NAME", help="For R0: martingale or likelihood.")]
-Efficacy = Annotated[
-    str | None, typer.Option(metavar="SHARE", help="The efficacy to find the coverage needed with.")
-]
-Seed = Annotated[int, typer.Option(help="The seed of the random numbers.")]
-R0 = Annotated[float, typer.Option("--r0", help="The basic reproduction number.")]
-Susceptible = Annotated[int, typer.Option(help="People susceptible before the outbreak.")]
-Size = Annotated[
-    int | None, typer.Option(help="People in all, immune or not. By default, all are susceptible.")
-]
-IndexCases = Annotated[int, typer.Option(help="Infectious people who enter from outside.")]
-AtLeast = Annotated[
-    int | None,
-    typer.Option(help="Give the chance of so many cases. By default, a tenth of the susceptible."),
-]
+
+def _groups(texts: list[str], flag: str) -> list[str]:
+    """Names that hold commas can be given one to a flag."""
+    return flags.names(texts[0], flag) if len(texts) == 1 else texts
 
 
-def _numbers(text: str, flag: str) -> list[float]:
-    try:
-        return [float(part) for part in text.split(",")]
-    except ValueError:
-        raise InputError(flag, quote(text), "numbers with commas between them") from None
+GROUPS = Flag("A,B", "The groups' names, in order.", list[str], parse=_groups)
+GROUPED = {
+    "ages": Flag("0,5,15", "Group by age classes with these lower edges.", parse=flags.ages),
+    **shared.columns(group="Schools, classes or other groups."),
+    **shared.AGE,
+}
+INTERVAL = Flag("NAME", "For the interval of efficacy: log-ratio or koopman.", default="log-ratio")
+R0_METHOD = Flag("NAME", "For R0: martingale or likelihood.", default="martingale")
+EFFICACY = Flag("SHARE", "The vaccine's efficacy, to find the coverage that is needed.")
+SUSCEPTIBLE = Flag("N", "People susceptible before the outbreak.", int, REQUIRED)
+INTRODUCTION = {
+    "r0": Flag("R0", "The basic reproduction number.", float, REQUIRED),
+    "susceptible": SUSCEPTIBLE,
+    "size": Flag("N", "People in the community, immune or not. By default, the susceptible.", int),
+    "index_cases": Flag("N", "Infectious people who enter from outside.", int, 1),
+    "at_least": Flag(
+        "N", "Give the chance of so many cases. By default, a tenth of the susceptible.", int
+    ),
+}
 
 
 @command.command()
+@analysis(
+    separate=either("Whether each group had its own outbreak, and so its own R0."),
+    complete=switch("A list of cases alone is the whole community."),
+    efficacy=EFFICACY,
+    efficacy_method=INTERVAL,
+    r0_method=R0_METHOD,
+    days=Flag("N", "Days in a bar of the epidemic curve.", int),
+    seed=shared.SEED,
+    **GROUPED,
+    **shared.columns(
+        ill="Who was ill in the outbreak.",
+        vaccinated="Who was vaccinated.",
+        previous="Who had had it before.",
+        confirmed="Which cases are confirmed.",
+        count="The people in each row.",
+        onset="The dates of onset.",
+    ),
+    **shared.FILE,
+)
 def survey(
     file: Annotated[
         str, typer.Argument(help="A line list or survey table, or the example `luxembourg`.")
     ],
-    group_column: GroupColumn = None,
-    ages: options.Ages = None,
-    separate: Annotated[
-        bool | None,
-        typer.Option(help="Whether each group had its own outbreak, and so its own R0."),
-    ] = None,
-    complete: Annotated[
-        bool, typer.Option("--complete", help="A list of cases alone is the whole community.")
-    ] = False,
-    efficacy: Efficacy = None,
-    method: Interval = "log-ratio",
-    r0_method: R0Method = "martingale",
-    days: Annotated[int | None, typer.Option(help="Days in a bar of the epidemic curve.")] = None,
-    seed: Seed = 1,
-    ill_column: Annotated[str | None, reading("NAME", "Who was ill in the outbreak.")] = None,
-    vaccinated_column: Annotated[str | None, reading("NAME", "Who was vaccinated.")] = None,
-    previous_column: Annotated[str | None, reading("NAME", "Who had had it before.")] = None,
-    confirmed_column: Annotated[str | None, reading("NAME", "Which cases are confirmed.")] = None,
-    count_column: Annotated[str | None, reading("NAME", "The people in each row.")] = None,
-    onset_column: Annotated[str | None, reading("NAME", "The dates of onset.")] = None,
-    age_column: options.AgeColumn = None,
-    ages_are: options.AgesAre = None,
-    date_order: Annotated[str | None, reading("ORDER", "For dates: dmy or mdy.")] = None,
-    sheet: options.Sheet = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
-    as_json: common.Json = False,
-    out: common.Out = None,
-) -> None:
+    **options: Any,
+) -> "serovax.Result":
     """From a line list or survey: attack rates, epidemic curve, efficacy, immune status and R0."""
-    from serovax.study.analyses.outbreak_tables import outbreak_survey
-
-    result = outbreak_survey(
-        file,
-        separate=separate,
-        complete=complete,
-        efficacy=efficacy,
-        method=method,
-        r0_method=r0_method,
-        days=days,
-        seed=seed,
-        group_column=group_column,
-        ages=common.ages(ages, "--ages"),
-        ill_column=ill_column,
-        vaccinated_column=vaccinated_column,
-        previous_column=previous_column,
-        confirmed_column=confirmed_column,
-        count_column=count_column,
-        onset_column=onset_column,
-        **options.layout(age_column, ages_are, date_order, sheet, decimal, encoding),
-    )
-    common.show(result, as_json, out)
+    return serovax.outbreak_survey(file, **options)
 
 
 @command.command()
-def efficacy(
-    vaccinated: Annotated[
-        list[str],
-        typer.Option(metavar="10/217", help="Cases among the vaccinated. Repeat for each group."),
-    ],
-    unvaccinated: Annotated[
-        list[str], typer.Option(metavar="35/64", help="Cases among the unvaccinated, likewise.")
-    ],
-    groups: Groups = None,
-    method: Interval = "log-ratio",
-    as_json: common.Json = False,
-    out: common.Out = None,
-) -> None:
+@analysis(
+    vaccinated=Flag(
+        "10/217", "Cases among the vaccinated. Repeat for each group.", list[str], REQUIRED
+    ),
+    unvaccinated=Flag("35/64", "Cases among the unvaccinated, likewise.", list[str], REQUIRED),
+    groups=GROUPS,
+    method=INTERVAL,
+)
+def efficacy(**options: Any) -> "serovax.Result":
     """Vaccine efficacy from the attack rates in the vaccinated and the unvaccinated."""
-    from serovax.study.analyses.outbreak import outbreak_efficacy
-
-    result = outbreak_efficacy([*vaccinated], [*unvaccinated], groups=groups, method=method)
-    common.show(result, as_json, out)
+    return serovax.outbreak_efficacy(**options)
 
 
 @command.command()
+@analysis(
+    vaccinated=Flag(
+        "12/88", "In place of a file: vaccinated cases among all. Repeat for each group.", list[str]
+    ),
+    coverage=Flag("0.9,0.8", "The population's coverage: one, or one a group.", parse=flags.names),
+    groups=GROUPS,
+    **GROUPED,
+    **shared.columns(
+        vaccinated="The vaccinated cases.",
+        unvaccinated="The unvaccinated cases.",
+        coverage="The coverage in each row.",
+    ),
+    **shared.FILE,
+)
 def screening(
     file: Annotated[
         Path | None, typer.Argument(help="Vaccinated and unvaccinated cases, by group or age.")
     ] = None,
-    vaccinated: Annotated[
-        list[str] | None,
-        typer.Option(metavar="12/88", help="Vaccinated cases among all cases, in place of a file."),
-    ] = None,
-    coverage: Annotated[
-        str | None,
-        typer.Option(metavar="0.9,0.8", help="The population's coverage: one, or one a group."),
-    ] = None,
-    groups: Groups = None,
-    group_column: GroupColumn = None,
-    ages: options.Ages = None,
-    vaccinated_column: Annotated[str | None, reading("NAME", "The vaccinated cases.")] = None,
-    unvaccinated_column: Annotated[str | None, reading("NAME", "The unvaccinated cases.")] = None,
-    coverage_column: Annotated[str | None, reading("NAME", "The coverage in each row.")] = None,
-    age_column: options.AgeColumn = None,
-    ages_are: options.AgesAre = None,
-    sheet: options.Sheet = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
-    as_json: common.Json = False,
-    out: common.Out = None,
-) -> None:
+    **options: Any,
+) -> "serovax.Result":
     """Vaccine efficacy from the cases alone, and the population's coverage."""
-    from serovax.study.analyses.outbreak_tables import outbreak_screening
-
-    result = outbreak_screening(
-        file,
-        vaccinated=[*vaccinated] if vaccinated else None,
-        coverage=None if coverage is None else coverage.split(","),
-        groups=groups,
-        group_column=group_column,
-        ages=common.ages(ages, "--ages"),
-        vaccinated_column=vaccinated_column,
-        unvaccinated_column=unvaccinated_column,
-        coverage_column=coverage_column,
-        **options.layout(age_column, ages_are, None, sheet, decimal, encoding),
-    )
-    common.show(result, as_json, out)
+    return serovax.outbreak_screening(file, **options)
 
 
 @command.command()
-def r0(
-    cases: Annotated[int, typer.Option(help="Cases in the whole outbreak.")],
-    susceptible: Susceptible,
-    size: Annotated[int, typer.Option(help="People in the community, immune or not.")],
-    method: R0Method = "martingale",
-    efficacy: Efficacy = None,
-    unknown: Annotated[
-        int, typer.Option(help="Further people, not in --size, whose immune status is unknown.")
-    ] = 0,
-    introduced: Annotated[int, typer.Option(help="How many cases were infected elsewhere.")] = 0,
-    grid: Annotated[
-        str | None,
-        typer.Option(metavar="3,18,0.5", help="First R0, last and step: a mean of the likelihood."),
-    ] = None,
-    as_json: common.Json = False,
-    out: common.Out = None,
-) -> None:
+@analysis(
+    cases=Flag("N", "Cases in the whole outbreak.", int, REQUIRED),
+    susceptible=SUSCEPTIBLE,
+    size=Flag("N", "People in the community, immune or not.", int, REQUIRED),
+    method=R0_METHOD,
+    efficacy=EFFICACY,
+    unknown=Flag("N", "Further people, not in `--size`, whose immune status is unknown.", int, 0),
+    introduced=Flag("N", "How many of the cases were infected elsewhere.", int, 0),
+    grid=Flag(
+        "3,18,0.5",
+        "Also give R0's mean under the likelihood, over this first R0, last and step.",
+        parse=flags.numbers,
+    ),
+)
+def r0(**options: Any) -> "serovax.Result":
     """R0 from an outbreak's final size, R before and after, and the coverage to prevent it."""
-    from serovax.study.analyses.outbreak import outbreak_r0
-
-    result = outbreak_r0(
-        cases,
-        susceptible,
-        size,
-        method=method,
-        introduced=introduced,
-        efficacy=efficacy,
-        unknown=unknown,
-        grid=None if grid is None else _numbers(grid, "--grid"),
-    )
-    common.show(result, as_json, out)
+    return serovax.outbreak_r0(**options)
 
 
 @command.command()
-def size(
-    r0: R0,
-    susceptible: Susceptible,
-    size: Size = None,
-    index_cases: IndexCases = 1,
-    at_least: AtLeast = None,
-    as_json: common.Json = False,
-    out: common.Out = None,
-) -> None:
-    """The exact distribution of the size of an outbreak."""
-    from serovax.study.analyses.outbreak import outbreak_size
-
-    result = outbreak_size(r0, susceptible, size, index_cases=index_cases, at_least=at_least)
-    common.show(result, as_json, out)
+@analysis(**INTRODUCTION)
+def size(**options: Any) -> "serovax.Result":
+    """How large an outbreak may be: the exact chance of each size."""
+    return serovax.outbreak_size(**options)
 
 
 @command.command()
-def simulate(
-    r0: R0,
-    susceptible: Susceptible,
-    size: Size = None,
-    index_cases: IndexCases = 1,
-    at_least: AtLeast = None,
-    runs: Annotated[int, typer.Option(help="Outbreaks to simulate.")] = 5_000,
-    infectious: Annotated[
-        str, typer.Option(metavar="TIME", help="The mean infectious period.")
-    ] = "7 days",
-    seed: Seed = 1,
-    as_json: common.Json = False,
-    out: common.Out = None,
-) -> None:
+@analysis(
+    **INTRODUCTION,
+    runs=Flag("N", "Outbreaks to simulate.", int, 5_000),
+    infectious=Flag("TIME", "The mean infectious period.", default="7 days"),
+    seed=shared.SEED,
+)
+def simulate(**options: Any) -> "serovax.Result":
     """Simulate stochastic SIR outbreaks, and compare their sizes with the exact distribution."""
-    from serovax.study.analyses.outbreak import outbreak_simulate
-
-    result = outbreak_simulate(
-        r0,
-        susceptible,
-        size,
-        index_cases=index_cases,
-        at_least=at_least,
-        runs=runs,
-        infectious=infectious,
-        seed=seed,
-    )
-    common.show(result, as_json, out)
+    return serovax.outbreak_simulate(**options)
 
 
 @command.command()
+@analysis(
+    row=Flag("10,207", "In place of a file: a row of counts. Repeat for each row.", list[str]),
+    simulations=Flag("N", "Tables to draw, if there are too many to list.", int, 100_000),
+    seed=shared.SEED,
+    **panel(
+        shared.READING, row_names=either("Whether a first column of numbers only names the rows.")
+    ),
+    **shared.FILE,
+)
 def fisher(
-    file: Annotated[Path | None, typer.Argument(help="A table of counts.")] = None,
-    rows: Annotated[
-        list[str] | None,
-        typer.Option("--row", metavar="10,207", help="A row of counts, in place of a file."),
-    ] = None,
-    simulations: Annotated[
-        int, typer.Option(help="Tables to draw, if there are too many to list.")
-    ] = 100_000,
-    seed: Seed = 1,
-    row_names: Annotated[
-        bool | None, reading(None, "Whether a first column of numbers only names the rows.")
-    ] = None,
-    sheet: options.Sheet = None,
-    decimal: options.Decimal = None,
-    encoding: options.Encoding = None,
-    as_json: common.Json = False,
-    out: common.Out = None,
-) -> None:
+    file: Annotated[Path | None, typer.Argument(help="A table of counts.")] = None, **options: Any
+) -> "serovax.Result":
     """Fisher's exact test for a table with any number of rows and columns."""
-    from serovax.study.analyses.outbreak_tables import outbreak_fisher
-
+    rows = [flags.numbers(row, "--row") for row in options.pop("row", ())]
     if bool(file) == bool(rows):
         expected = "a file, or rows such as --row 10,207 --row 35,29"
         raise InputError("fisher", "both" if file else "neither", expected)
-    result = outbreak_fisher(
-        file or [_numbers(row, "--row") for row in rows or ()],
-        simulations=simulations,
-        seed=seed,
-        row_names=row_names,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-    )
-    common.show(result, as_json, out)
+    return serovax.outbreak_fisher(file or rows, **options)

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from serovax.cli.common import Json, Study, progress, show
+import serovax
+from serovax.cli.common import Json, Study, out_option, progress, show
 
 INCOMPLETE = 3
 """The exit status when some of many countries failed, and the others' results are written."""
@@ -13,13 +14,7 @@ INCOMPLETE = 3
 
 def command(
     study: Study,
-    out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="DIR",
-            help="Folder for report.html, results.json and tables. By default, STUDY-results.",
-        ),
-    ] = None,
+    out: Annotated[Path | None, out_option("results")] = None,
     as_json: Json = False,
     workers: Annotated[
         int | None,
@@ -27,7 +22,7 @@ def command(
     ] = None,
     scheduler: Annotated[
         str | None,
-        typer.Option(metavar="ADDRESS", help="Run many countries on this Dask cluster instead."),
+        typer.Option(metavar="ADDRESS", help="Run many countries on this Dask cluster."),
     ] = None,
     vimc: Annotated[
         bool, typer.Option("--vimc", help="Also export countries in the VIMC burden template.")
@@ -35,12 +30,13 @@ def command(
 ) -> None:
     """Run a study: R0, the coverage that eliminates, and each programme against no vaccination."""
     from serovax.report.save import check_folder
-    from serovax.study.run import run
 
     folder = out or Path(f"{Path(study).stem}-results")
     check_folder(folder)
     with progress() as tell:
-        result = run(study, tell, folder=folder, workers=workers, scheduler=scheduler, vimc=vimc)
+        result = serovax.run(
+            study, progress=tell, folder=folder, workers=workers, scheduler=scheduler, vimc=vimc
+        )
     show(result, as_json, folder)
     if not getattr(result, "complete", True):
         raise typer.Exit(INCOMPLETE)

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from serovax.cli.common import Json, Out, Study, progress, show
-from serovax.errors import InputError, quote
+import serovax
+from serovax.cli.common import Json, Study, out_option, progress, show
+from serovax.cli.flags import pairs
 
 VARY = (
     "A study key and its values: `infection.r0=10,15,20`, or `infection.r0=10:20:6` for six from "
@@ -21,21 +22,15 @@ def command(
         str | None,
         typer.Option(metavar="NAME", help="What to show, such as long_run_r, deaths or cost."),
     ] = None,
-    out: Out = None,
+    out: Annotated[Path | None, out_option("sweep")] = None,
     as_json: Json = False,
 ) -> None:
     """Vary one or two keys of a study, and draw the answer as a curve or a heat map."""
     from serovax.report.save import check_folder
-    from serovax.study.sweep.run import sweep
 
-    keys: dict[str, str] = {}
-    for text in vary:
-        key, sign, values = (part.strip() for part in text.partition("="))
-        if not sign or key in keys:
-            raise InputError("--vary", quote(text), "KEY=VALUES, with each key once")
-        keys[key] = values
+    keys = pairs(vary, "--vary", "KEY=VALUES, with each key once")
     folder = out or Path(f"{Path(study).stem}-sweep")
     check_folder(folder)
     with progress() as tell:
-        result = sweep(study, keys, measure, tell)
+        result = serovax.sweep(study, keys, measure=measure, progress=tell)
     show(result, as_json, folder)

@@ -1,12 +1,11 @@
 """`serovax threshold`."""
 
+import serovax
 from serovax.cli.common import Json, Out, Study, progress, show
 
 
 def command(study: Study, out: Out = None, as_json: Json = False) -> None:
     """Give a study's R0 and critical coverage alone, which allows thousands of draws."""
-    from serovax.study.elimination import threshold
-
     with progress() as tell:
-        result = threshold(study, tell)
+        result = serovax.threshold(study, progress=tell)
     show(result, as_json, out)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+import serovax
 from serovax.cli.common import Json, Out, progress, show
 
 Paper = Annotated[
@@ -18,12 +19,11 @@ Paper = Annotated[
 def command(paper: Paper = None, out: Out = None, as_json: Json = False) -> None:
     """Recompute five papers' results with this installation. The exit status is 1 on a drift."""
     from serovax.report.save import check_folder
-    from serovax.validation.papers import validate
 
     if out is not None:
         check_folder(out, ["checks"])
     with progress() as tell:
-        result = validate(paper, tell)
+        result = serovax.validate(paper, progress=tell)
     show(result, as_json, out)
     if not result.passed:
         raise typer.Exit(1)

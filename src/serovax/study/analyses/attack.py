@@ -7,10 +7,12 @@ from serovax.estimate.attack import fit_attack
 from serovax.read.attack import read_attack
 from serovax.read.tables.table import Source
 from serovax.results.attack import AttackResult
+from serovax.study.analyses.keywords import AGES, FILE, takes
 from serovax.study.provenance import recorded
 from serovax.units import parse_duration
 
 
+@takes("cases_column", "population_column", *AGES, *FILE)
 @recorded("source")
 def attack(
     source: Source,
@@ -21,9 +23,7 @@ def attack(
 ) -> AttackResult:
     """The force by age in a population that had never met the infection.
 
-    With the epidemic's `duration`, such as "3 months", forces are also given per year. `reading`
-    takes `cases_column`, `population_column`, `age_column`, `ages_are`, `sheet`, `decimal` and
-    `encoding`.
+    With the epidemic's `duration`, such as "3 months", forces are also given per year.
     """
     years = None if duration is None else parse_duration(duration, "duration")
     if years == 0:

@@ -12,6 +12,7 @@ from serovax.read.cases import read_cases
 from serovax.read.tables.cells import key
 from serovax.read.tables.table import Source
 from serovax.results.cases import CasesResult
+from serovax.study.analyses.keywords import AGES, FILE, takes
 from serovax.study.provenance import recorded
 from serovax.units import is_number, parse_duration
 
@@ -21,6 +22,7 @@ _MORTALITY = {"i": Mortality.type_i, "ii": Mortality.type_ii}
 _MORTALITY |= {"1": Mortality.type_i, "2": Mortality.type_ii}
 
 
+@takes(*AGES, *FILE)
 @recorded("source")
 def cases(
     source: Source,
@@ -43,7 +45,6 @@ def cases(
     population with this `life_expectancy`, `mortality` ("type I" or "type II") and `growth`.
     With the `years` that the cases span, and that column or the `births` a year, the result has
     the share of infections that are notified.
-    `layout` takes `age_column`, `ages_are`, `sheet`, `decimal` and `encoding`.
     """
     protection = maternal_years(maternal)
     sizes, stated = _stated_population(life_expectancy, mortality, growth)

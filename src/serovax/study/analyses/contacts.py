@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from serovax.read.contacts.population import read_sizes
 from serovax.read.contacts.square import read_square
 from serovax.read.tables.table import Source, Table, read_table
 from serovax.results.contacts import ContactMatrix
+from serovax.study.analyses.keywords import takes
 from serovax.study.provenance import check_seed, recorded
 
 if TYPE_CHECKING:
@@ -64,6 +65,7 @@ class ContactOptions:
     """Contacts with no age: "spread" them like the rest (the default), or "drop" them."""
     sheet: str | None = None
     decimal: str | None = None
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -111,6 +113,7 @@ def load_contacts(
     return LoadedContacts(contacts, tallied, options.settings)
 
 
+@takes(ContactOptions)
 @recorded("source", "participants", "population", keywords=ContactOptions)
 def contacts(
     source: Source | Mapping[str, Source],
@@ -123,14 +126,11 @@ def contacts(
     seed: int = 1,
     **options: Any,
 ) -> ContactMatrix:
-    """A contact matrix from a file, a data frame or diaries, with `ContactOptions` as keywords.
+    """A contact matrix from a file, a data frame or diaries, or a dictionary of them by setting.
 
     Rebinning, reciprocity and age weights need a `population` (a table of age and population),
     or else a `life_expectancy`, to which everyone in a stationary population lives.
     """
-    known = [field.name for field in fields(ContactOptions)]
-    for name in options.keys() - known:
-        raise InputError("options", quote(name), "one of " + ", ".join(known), suggest(name, known))
     sizes, note = _population(population, life_expectancy)
     if rebin is not None:
         check_edges(rebin := tuple(rebin), "rebin")
@@ -159,7 +159,14 @@ def _in_settings(contacts: Contacts, settings: Sequence[str] | None) -> Contacts
 def _table(source: Source, options: ContactOptions, name: str = "contacts") -> Table:
     expected = (*contacts_long.EXPECTED, *diaries.EXPECTED)
     sheet = options.sheet if name == "contacts" else None
-    return read_table(source, expect=expected, sheet=sheet, decimal=options.decimal, name=name)
+    return read_table(
+        source,
+        expect=expected,
+        sheet=sheet,
+        decimal=options.decimal,
+        encoding=options.encoding,
+        name=name,
+    )
 
 
 def _matrix(source: Source, options: ContactOptions) -> Contacts:
@@ -221,7 +228,7 @@ def _population(table: Source | None, years: float | None) -> tuple[Sizes | None
     if years is None:
         return None, []
     if not 1 <= years <= OLDEST_AGE:
-        raise InputError("life expectancy", quote(years), f"years from 1 to {OLDEST_AGE:g}")
+        raise InputError("life_expectancy", quote(years), f"years from 1 to {OLDEST_AGE:g}")
     note = f"The population is stationary, and everyone lives to {years:g}."
     return Mortality.type_i(years).years_lived, [note]
 

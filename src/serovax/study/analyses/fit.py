@@ -13,10 +13,10 @@ from serovax.estimate.serology.models import check_options, model_name
 from serovax.estimate.serology.ranking import Ranking, akaike_weights, rank_models
 from serovax.model.ages import check_edges
 from serovax.model.survey import Serosurvey
-from serovax.read.survey.layout import with_keywords
 from serovax.read.survey.serosurvey import SurveyLayout, read_serosurvey, read_serosurvey_groups
 from serovax.read.tables.table import Source
 from serovax.results.fit import FitResult, GroupedFits
+from serovax.study.analyses.keywords import takes
 from serovax.study.provenance import check_seed, recorded
 from serovax.units import is_number, parse_duration, parse_share
 
@@ -27,6 +27,7 @@ Item = TypeVar("Item")
 Numbers = Sequence[float] | None
 
 
+@takes(SurveyLayout)
 @recorded("source", keywords=SurveyLayout)
 def fit(
     source: Source | Serosurvey,
@@ -45,13 +46,13 @@ def fit(
     bandwidths: Numbers = None,
     draws: int = USUAL_DRAWS,
     seed: int = 1,
-    progress: Callable[[str, int, int], None] = lambda *_: None,
+    progress: Callable[[str, int, int], None] | None = None,
     **layout: Any,
 ) -> FitResult | GroupedFits:
     """Fit `model` to a file or data frame; with no model, the best of the sensible ones by AIC.
 
-    `layout` takes the fields of `SurveyLayout`. With a `group_column` and no `group`, every
-    group is fitted on its own, with the one model that suits them best in all.
+    With a `group_column` and no `group`, every group is fitted on its own, with the one model that
+    suits them best in all.
     """
     plan = _Plan(
         None if model is None else model_name(model),
@@ -68,9 +69,9 @@ def fit(
         survey_year,
         draws,
         seed,
-        progress,
+        progress or (lambda *_: None),
     )
-    reading = with_keywords(SurveyLayout(), layout, "fit", fit.__annotations__)
+    reading = SurveyLayout(**layout)
     if isinstance(source, Serosurvey) or reading.group_column is None or reading.group is not None:
         return plan.fit([read_serosurvey(source, reading)])[0]
     surveys = read_serosurvey_groups(source, reading)

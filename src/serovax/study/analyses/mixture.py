@@ -7,9 +7,11 @@ from serovax.read.tables.table import Source
 from serovax.read.titres import read_titres
 from serovax.results.mixture import MixtureResult
 from serovax.study.analyses.cases import maternal_years
+from serovax.study.analyses.keywords import AGES, FILE, takes
 from serovax.study.provenance import recorded
 
 
+@takes(*AGES, *FILE)
 @recorded("source")
 def mixture(
     source: Source,
@@ -24,8 +26,7 @@ def mixture(
 ) -> MixtureResult:
     """The seroprevalence from two normals of log titres; with ages, also the force of infection.
 
-    Titres at or beyond a limit are censored. Exposure starts at the age `maternal`. `layout` takes
-    `age_column`, `ages_are`, `sheet`, `decimal` and `encoding`.
+    Titres at or beyond a limit are censored. Exposure starts at the age `maternal`.
     """
     protection = maternal_years(maternal)
     titres = read_titres(

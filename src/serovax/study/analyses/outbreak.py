@@ -200,11 +200,11 @@ def _introduction(r0: float, susceptible: int, size: int | None, index_cases: in
     susceptible = whole(susceptible, "susceptible", 1, MOST_SUSCEPTIBLE)
     why = "It counts the susceptible and the immune."
     size = susceptible if size is None else whole(size, "size", susceptible, why=why)
-    index_cases = whole(index_cases, "index cases", 1, MOST_SUSCEPTIBLE)
+    index_cases = whole(index_cases, "index_cases", 1, MOST_SUSCEPTIBLE)
     return Introduction(float(r0), susceptible, size, index_cases)
 
 
 def _threshold(at_least: int | None, start: Introduction) -> int:
     if at_least is None:
         return math.ceil(start.susceptible / 10)
-    return whole(at_least, "at least", 1, start.susceptible, "Only the susceptible can be cases.")
+    return whole(at_least, "at_least", 1, start.susceptible, "Only the susceptible can be cases.")

@@ -24,6 +24,7 @@ from serovax.results.outbreak.fisher import FisherResult
 from serovax.results.outbreak.screening import ScreeningResult
 from serovax.results.outbreak.survey import SurveyResult
 from serovax.study.analyses import outbreak as given
+from serovax.study.analyses.keywords import FILE, takes
 from serovax.study.bundled import EXAMPLES, bundled
 from serovax.study.provenance import recorded
 
@@ -33,6 +34,7 @@ MOST_IN_A_TABLE = 10_000_000
 MOST_SIMULATIONS = 1_000_000
 
 
+@takes(PeopleLayout)
 @recorded("source", keywords=PeopleLayout)
 def outbreak_survey(
     source: Source,
@@ -40,7 +42,7 @@ def outbreak_survey(
     separate: bool | None = None,
     complete: bool = False,
     efficacy: float | str | None = None,
-    method: str = "log-ratio",
+    efficacy_method: str = "log-ratio",
     r0_method: str = "martingale",
     days: int | None = None,
     seed: int = 1,
@@ -51,9 +53,6 @@ def outbreak_survey(
     Groups are from `group_column` or `ages`, and are `separate` if each had its own outbreak.
     `complete` says that a list of cases alone is the whole community. `efficacy` is the one to
     plan coverage with; by default, the one observed. `days` is the width of the curve's bars.
-    `layout` also takes `ill_column`, `vaccinated_column`, `previous_column`, `confirmed_column`,
-    `count_column`, `onset_column`, `age_column`, `ages_are`, `date_order`, `sheet`, `decimal` and
-    `encoding`.
     """
     source, example = _example(source)
     if example and layout.get("group_column") is None:
@@ -63,8 +62,8 @@ def outbreak_survey(
         separate=bool(separate),
         complete=complete,
         efficacy=given.stated_efficacy(example.get("efficacy") if efficacy is None else efficacy),
-        score=given.choice(method, "method", given.INTERVALS) == "koopman",
-        r0_method=given.choice(r0_method, "r0 method", given.R0_METHODS),
+        score=given.choice(efficacy_method, "efficacy_method", given.INTERVALS) == "koopman",
+        r0_method=given.choice(r0_method, "r0_method", given.R0_METHODS),
         days=None if days is None else whole(days, "days", 1, 3650),
         seed=whole(seed, "seed"),
     )
@@ -89,6 +88,7 @@ def _example(source: Source) -> tuple[Source, dict[str, Any]]:
     return source, {}
 
 
+@takes(ScreeningLayout)
 @recorded("source", keywords=ScreeningLayout)
 def outbreak_screening(
     source: Source | None = None,
@@ -101,9 +101,8 @@ def outbreak_screening(
     """Efficacy from the share of cases who were vaccinated, and the population's coverage.
 
     Give a table of cases by vaccination status, or `vaccinated` cases among all, such as "12/88".
-    `coverage` is one share, or one for each group. `layout` takes `group_column` or `ages`, and
-    `vaccinated_column`, `unvaccinated_column`, `coverage_column`, `age_column`, `ages_are`,
-    `sheet`, `decimal` and `encoding`.
+    `coverage` is one share, or one for each group. A table's groups are from `group_column` or
+    `ages`; `groups` names those of typed counts.
     """
     if (source is None) == (vaccinated is None):
         found = "neither" if source is None else "both"
@@ -140,9 +139,10 @@ def _with_coverage(
     return [replace(group, coverage=share) for group, share in zip(groups, shares, strict=True)]
 
 
-@recorded("table")
+@takes(*FILE)
+@recorded("source")
 def outbreak_fisher(
-    table: Source | Sequence[Sequence[float]] | Ints,
+    source: Source | Sequence[Sequence[float]] | Ints,
     *,
     simulations: int = SIMULATIONS,
     seed: int = 1,
@@ -152,17 +152,16 @@ def outbreak_fisher(
     """Fisher's exact test of rows of counts, or of a table in a file or data frame.
 
     Where the possible tables are too many to list, `simulations` of them are drawn. `row_names`
-    says whether a first column of numbers only names the rows. `reading` takes `sheet`, `decimal`
-    and `encoding`.
+    says whether a first column of numbers only names the rows.
     """
     simulations = whole(simulations, "simulations", 100, MOST_SIMULATIONS)
     notes: Sequence[str] = ()
-    if isinstance(table, Sequence | np.ndarray) and not isinstance(table, str):
-        counts = _rows(table)
+    if isinstance(source, Sequence | np.ndarray) and not isinstance(source, str):
+        counts = _rows(source)
         rows = [f"row {index + 1}" for index in range(counts.shape[0])]
         columns = [f"column {index + 1}" for index in range(counts.shape[1])]
     else:
-        read, counts, rows, columns = read_cross_table(table, row_names, **reading)
+        read, counts, rows, columns = read_cross_table(source, row_names, **reading)
         notes = read.notes
     if counts.size > MOST_CELLS or not 0 < counts.sum() <= MOST_IN_A_TABLE:
         found = f"{counts.size:,} cells with {counts.sum():,} people"

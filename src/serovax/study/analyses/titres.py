@@ -15,6 +15,7 @@ from serovax.read.survey.layout import SurveyLayout
 from serovax.read.tables.table import Source
 from serovax.read.titre_survey import read_titre_survey
 from serovax.results.titres import TitreResult
+from serovax.study.analyses.keywords import takes
 from serovax.study.analyses.titre_options import (
     TitreOptions,
     fixed_values,
@@ -27,6 +28,7 @@ from serovax.study.provenance import check_seed, recorded
 __all__ = ["TitreOptions", "load_waning", "titres"]
 
 
+@takes(TitreOptions)
 @recorded("source", keywords=TitreOptions)
 def titres(
     source: Source,
@@ -39,9 +41,8 @@ def titres(
 ) -> TitreResult:
     """Regress log titres on a formula's columns, with a detection limit and non-responders.
 
-    `options` are the fields of `TitreOptions`: `limit`, `model`, `non_response` and, for waning,
-    `time`, `time_unit` and `protective`. `test` names terms to test together. With `compare`, the
-    other models are fitted too.
+    For waning, give `time`, the formula's column of times since vaccination, and the `protective`
+    titre. `test` names terms to test together. With `compare`, the other models are fitted too.
     """
     check_seed(seed)
     stated, rng = TitreOptions(formula=formula, **options), np.random.default_rng(seed)

@@ -29,7 +29,7 @@ from serovax.study.uncertain import generator
 USUAL_PROBABILITY = 0.9
 
 
-def optimise(study: StudySource, progress: Progress | None = None) -> OptimiseResult:
+def optimise(study: StudySource, *, progress: Progress | None = None) -> OptimiseResult:
     """Search the choices in a study's `[optimise]` for the programme that best meets its goal.
 
     The study is a file, a bundled example's name or a dictionary, as for `run`.

@@ -30,6 +30,7 @@ USUAL_MEASURES = ("net_benefit", "cost_per_daly_averted", "long_run_r")
 def sweep(
     study: StudySource,
     vary: Mapping[str, Iterable[Any] | str],
+    *,
     measure: str | None = None,
     progress: Progress | None = None,
 ) -> SweepResult:

@@ -1,0 +1,6 @@
+"""`python -m serovax`."""
+
+from serovax.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,47 @@
+"""The commands of `serovax`, as its help groups them."""
+
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+GROUPS = {
+    "Compare vaccination programmes": ("run", "optimise", "threshold", "sweep"),
+    "Analyse data": ("fit", "cases", "attack", "mixture", "titres", "contacts", "outbreak"),
+    "Write a study": ("examples", "new", "schema"),
+    "Reopen and check": ("report", "validate"),
+}
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+)
+for group, names in GROUPS.items():
+    for name in names:
+        command = import_module(f"serovax.cli.commands.{name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name, rich_help_panel=group)
+        else:
+            app.command(name, rich_help_panel=group)(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print("serovax", import_module("serovax").__version__)
+        raise typer.Exit
+
+
+Version = Annotated[
+    bool,
+    typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version."),
+]
+
+
+@app.callback()
+def serovax(version: Version = False) -> None:
+    """From a serosurvey to compared vaccination programmes. Start with `serovax run measles`.
+
+    `serovax COMMAND --help` gives a command's options.
+    """
