@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from serovax.plot import style
 from serovax.plot.projection import MOST_BANDS, Programmes
@@ -35,7 +34,7 @@ def _lines(
 def _shares(axes: Axes, x: str, title: str) -> None:
     style.label(axes, x, title=title)
     style.format_ticks(axes.yaxis, "percent")
-    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+    style.year_axis(axes)
     axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
 
 
@@ -64,14 +63,14 @@ def markers_figure(before: Carriers) -> Figure:
     for index, (name, curve) in enumerate(curves.items(), start=1):
         if name in twin:
             continue
-        axes, colour = panels[name in rare], style.programme_style(index)["color"]
+        axes = panels[name in rare]
         text = capital(name) if name.islower() else name
         _line(axes, curve, text, index, True)
         if name not in rare:
             panels[1].plot([], [], label=text, **style.programme_style(index))
         for each in (survey for survey in before.surveys if survey.marker == name):
             middles = (each.age_from + each.age_to.clip(max=each.age_from + 20)) / 2
-            axes.plot(middles, each.positive / each.tested, "o", ms=5, color=colour)
+            axes.plot(middles, each.positive / each.tested, ms=5, **style.point_style(index))
     _shares(panels[0], "", "Past or present infection")
     _shares(panels[1], "Age (years)", "Present infection")
     style.legend(panels[1])
@@ -100,7 +99,7 @@ def per_dose_figure(programmes: Programmes) -> Figure:
     _lines(below, programmes, [each.per_dose_by_coverage for each in every], 1000)
     style.label(above, "Year", title="Carriers prevented per 1,000 doses, so far")
     style.label(below, "Coverage", title="The same at the end, by coverage")
-    above.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+    style.year_axis(above)
     style.format_ticks(below.xaxis, "percent")
     finals = np.array([each.per_dose.value[-1] for each in every[1:]])
     for line in below.lines:

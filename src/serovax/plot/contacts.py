@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from serovax.plot.matrix import matrix_figure
-from serovax.plot.style import INK, legend, new_figure
+from serovax.plot.style import INK, fill_style, legend, new_figure
 
 if TYPE_CHECKING:
     from serovax.results.contacts import ContactMatrix
@@ -30,9 +30,9 @@ def daily_contacts_figure(result: "ContactMatrix") -> Figure:
     last_width = max(10.0, 0.15 * result.ages[-1])
     edges = np.append(result.ages, result.ages[-1] + last_width)
     below = np.zeros(len(result.ages))
-    for name, part in (result.settings or {"": result.matrix}).items():
+    for place, (name, part) in enumerate((result.settings or {"": result.matrix}).items()):
         above = below + part.sum(axis=1)
-        axes.stairs(above, edges, baseline=below, fill=True, label=name)
+        axes.stairs(above, edges, baseline=below, fill=True, label=name, **fill_style(place))
         below = above
     if result.draws:
         low, high = np.array([(each.low, each.high) for each in result.daily_contacts]).T

@@ -50,6 +50,6 @@ def reported_figure(programmes: Sequence[ProgrammeResult], reported: Mapping[int
     counts = np.clip(list(reported.values()), 1, None)
     axes.plot(list(reported), counts, "o", ms=4, color=style.INK, label="Reported")
     axes.set_yscale("log")
-    axes.locator_params(axis="x", integer=True)
+    style.year_axis(axes)
     style.legend(axes)
     return figure

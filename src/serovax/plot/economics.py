@@ -23,7 +23,7 @@ def burden_figure(burdens: Sequence[Burden], years: Sequence[int]) -> Figure:
     for axes in (by_year, by_age):
         axes.set_ylim(bottom=0)
         style.format_ticks(axes.yaxis, "count")
-    by_year.locator_params(axis="x", integer=True)
+    style.year_axis(by_year)
     style.legend(by_year)
     return figure
 
@@ -31,23 +31,20 @@ def burden_figure(burdens: Sequence[Burden], years: Sequence[int]) -> Figure:
 def plane_figure(found: Economics, first: int) -> Figure:
     """`first` is the comparator's number among the study's programmes."""
     currency = say.shorten(found.currency, 12)
-    figure, axes = style.new_figure("DALYs averted", f"Extra cost ({currency})", height=4.2)
+    figure, axes = style.new_figure("DALYs averted", f"Extra cost ({currency})", height=3.8)
     means = {
         o.programme: (o.dalys_averted.value or 0, o.extra_cost.value or 0) for o in found.options
     }
     path = np.array([means[name] for name in found.frontier])
     axes.plot(*path.T, color=style.INK, linewidth=1.2, label="Frontier", zorder=3)
     for index, each in enumerate(found.options, start=first):
-        colour = style.programme_style(index)["color"]
+        look, name = style.point_style(index), say.label(each.programme)
         dots = each.drawn_dalys_averted[:MOST_DOTS], each.drawn_extra_cost[:MOST_DOTS]
-        axes.plot(*dots, ".", color=colour, alpha=0.3, markersize=4)
-        marker, name = "osD"[max(index - 1, 0) // len(style.PALETTE) % 3], say.label(each.programme)
-        axes.plot(
-            *means[each.programme], marker, color=colour, mec=style.INK, ms=8, label=name, zorder=4
-        )
+        axes.plot(*dots, alpha=0.35, ms=3, mew=0, **look)
+        axes.plot(*means[each.programme], mec=style.INK, ms=8, label=name, zorder=4, **look)
     for axis in (axes.xaxis, axes.yaxis):
         style.format_ticks(axis, "count")
-    axes.locator_params(axis="x", nbins=5)
+    axes.locator_params(axis="x", nbins=4)
     style.legend(axes)
     return figure
 
@@ -61,13 +58,15 @@ def acceptability_figure(found: Economics, curves: Acceptability, first: int) ->
         chance.plot(prices, best, label=say.label(each.programme), **style.programme_style(index))
     worth.plot(prices, curves.value_of_information, color=style.INK)
     style.label(chance, y="Chance of being best")
-    style.label(worth, f"Worth of one DALY averted ({currency})", "Value of information")
+    style.label(
+        worth, f"Worth of one DALY averted ({currency})", f"Value of information\n({currency})"
+    )
     chance.set_ylim(-0.02, 1.02)
     worth.set_ylim(bottom=0)
     style.format_ticks(chance.yaxis, "percent")
     style.format_ticks(worth.yaxis, "count")
     style.format_ticks(worth.xaxis, "count")
-    worth.locator_params(axis="x", nbins=5)
+    worth.locator_params(axis="x", nbins=4)
     for axes in (chance, worth):
         axes.axvline(found.judged_at, color=style.GREY, linestyle=":")
     style.legend(chance)
@@ -76,11 +75,11 @@ def acceptability_figure(found: Economics, curves: Acceptability, first: int) ->
 
 def drivers_figure(drivers: Sequence[Driver]) -> Figure:
     shown = drivers[:MOST_DRIVERS][::-1]
-    figure, axes = style.new_figure("Rank correlation", height=1.1 + 0.32 * len(shown))
+    figure, axes = style.new_figure("Rank correlation", height=1.1 + 0.42 * len(shown))
     sizes = [each.rank_correlation for each in shown]
     axes.barh(range(len(shown)), sizes, color=[style.BLUE if n > 0 else style.RED for n in sizes])
-    axes.set_yticks(range(len(shown)), [say.shorten(each.input, 36) for each in shown])
+    axes.set_yticks(range(len(shown)), [style.row_name(each.input) for each in shown])
     axes.axvline(0, color=style.GREY, linewidth=1)
-    axes.set_xlim(-1, 1)
+    axes.set(xlim=(-1, 1), xticks=[-1, -0.5, 0, 0.5, 1])
     axes.grid(visible=False)
     return figure

@@ -11,5 +11,6 @@ def draws_figure(result: EliminationResult) -> Figure:
     if result.r0_draws.size:
         axes.hist(result.r0_draws, bins=30, color=BLUE, alpha=0.5)
     axes.axvline(result.r0.value or 0.0, label="At the point values", color=INK)
+    axes.locator_params(axis="y", integer=True)
     legend(axes)
     return figure

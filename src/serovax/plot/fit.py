@@ -23,10 +23,12 @@ def fit_figure(result: FitResult) -> Figure:
     if len(result.prevalence) > 1:
         for number, band in enumerate(result.prevalence, start=1):
             look = style.programme_style(number)
-            _points(top, result.observed, result.observed.year == band.year, look["color"])
+            _points(
+                top, result.observed, result.observed.year == band.year, style.point_style(number)
+            )
             _curve(top, band, look, f"{band.year:.6g}")
     else:
-        _points(top, result.observed, True, style.INK, "Survey")
+        _points(top, result.observed, True, style.point_style(1) | {"color": style.INK}, "Survey")
         _curve(top, result.prevalence[0], {"color": style.BLUE}, "Fit")
     if (steps := result.isotonic) is not None:
         top.step(
@@ -53,7 +55,7 @@ def groups_figure(result: GroupedFits) -> Figure:
     for number, (name, fit) in enumerate(result.groups.items(), start=1):
         look, latest = style.programme_style(number), fit.prevalence[-1]
         chosen = True if latest.year is None else fit.observed.year == latest.year
-        _points(top, fit.observed, chosen, look["color"], most=MOST_POINTS // len(fits))
+        _points(top, fit.observed, chosen, style.point_style(number), most=MOST_POINTS // len(fits))
         _curve(top, latest, look, f"{result.by} {name}")
         heights.append(
             _steps(bottom, fit.periods, np.inf, look) if timed else _force(bottom, fit, look)
@@ -72,7 +74,7 @@ def _points(
     axes: Axes,
     observed: Observed,
     chosen: Flags | bool,
-    colour: str,
+    look: Look,
     name: str | None = None,
     most: int = MOST_POINTS,
 ) -> None:
@@ -85,8 +87,8 @@ def _points(
     share = np.bincount(point, observed.positive[rows]) / tested
     centre = (share * tested + Z**2 / 2) / (tested + Z**2)
     reach = Z * np.sqrt((tested * share * (1 - share)).clip(0) + Z**2 / 4) / (tested + Z**2)
-    axes.vlines(age, centre - reach, centre + reach, color=colour, lw=0.8, alpha=0.4)
-    axes.plot(age, share, "o", color=colour, markersize=3.5, label=name, clip_on=False, zorder=3)
+    axes.vlines(age, centre - reach, centre + reach, color=look["color"], lw=0.8, alpha=0.4)
+    axes.plot(age, share, markersize=3.5, label=name, clip_on=False, zorder=3, **look)
 
 
 def _join(ages: Floats, tested: Floats, most: int) -> list[int]:
@@ -153,5 +155,4 @@ def _finish_periods(axes: Axes, height: float, result: FitResult) -> None:
     else:
         style.label(axes, "Year", "Ratio", "Force relative to the latest period")
     axes.set_ylim(-0.01 * height, height)
-    axes.locator_params(axis="x", integer=True)
-    axes.ticklabel_format(axis="x", useOffset=False)
+    style.year_axis(axes)

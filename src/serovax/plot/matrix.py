@@ -17,7 +17,7 @@ from serovax.units import class_labels
 MOST_TICKS = 17
 MOST_NUMBERED = 8
 """With no more classes than this, each cell shows its value."""
-CHARACTERS_ACROSS = 42
+CHARACTERS_ACROSS = 36
 
 
 def matrix_figure(
@@ -35,7 +35,7 @@ def matrix_figure(
     A negative value is red.
     """
     values = np.asarray(matrix, dtype=float)
-    figure, axes = new_figure(columns, rows, title, height=5.1)
+    figure, axes = new_figure(columns, rows, title, height=4.4)
     top = float(values.max(initial=0, where=np.isfinite(values))) or 1.0
     image = axes.imshow(
         np.ma.masked_less(values, 0),
@@ -72,7 +72,7 @@ def _add_colour_bar(figure: Figure, axes: Axes, image: AxesImage, unit: str) -> 
 
 
 def _write_values(axes: Axes, values: Floats, top: float) -> None:
-    roomy = len(values) <= 6
+    roomy = len(values) <= 5
     for (row, column), value in np.ndenumerate(values):
         axes.text(
             column,
@@ -80,6 +80,6 @@ def _write_values(axes: Axes, values: Floats, top: float) -> None:
             short_number(float(f"{value:.{3 if roomy or abs(value) >= 1 else 2}g}")),
             ha="center",
             va="center",
-            size=FONT_SIZE - (1 if roomy else 3),
+            size=FONT_SIZE - (1 if roomy else 3 if len(values) < 8 else 4),
             color="white" if value > 0.45 * top or value < 0 else INK,
         )

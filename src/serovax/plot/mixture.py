@@ -18,13 +18,11 @@ def mixture_figure(result: MixtureResult) -> Figure:
     beyond = result.histogram.below_range + result.histogram.above_range
     name = f"Titres ({beyond:,} out of range not shown)" if beyond else "Titres"
     axes.stairs(heights, bins, fill=True, color=style.GREY, alpha=0.3, label=name)
-    for (name, part), colour in zip(
-        result.components.items(), (style.RED, style.BLUE), strict=True
-    ):
+    for (name, part), index in zip(result.components.items(), (2, 1), strict=True):
         label = f"{name.title()}, {part.weight:.1%}"
-        axes.plot(levels, part.density(grid), color=colour, lw=2, label=label)
+        axes.plot(levels, part.density(grid), lw=2, label=label, **style.programme_style(index))
     if result.cut_off:
-        axes.axvline(result.cut_off.titre, color=style.INK, lw=1, ls="--", label="Best cut-off")
+        axes.axvline(result.cut_off.titre, color=style.INK, lw=1, ls=":", label="Best cut-off")
     if not result.logged:
         style.titre_axis(axes, bins[0], bins[-1])
     axes.set_ylim(bottom=0)

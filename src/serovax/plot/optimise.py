@@ -17,19 +17,32 @@ FEW_POINTS, MOST_VECTOR_POINTS = 100, 500
 
 
 def _cloud(axes: Axes, result: "OptimiseResult", height: Callable[["Tried"], float]) -> None:
-    for forbidden, name, colour in ((False, "Tried", GREY), (True, "Forbidden", ORANGE)):
+    for forbidden, name, colour, shape in (
+        (False, "Tried", GREY, "o"),
+        (True, "Forbidden", ORANGE, "X"),
+    ):
         if some := [each for each in result.tried if each.forbidden == forbidden]:
             x, y = [each.cost for each in some], [height(each) for each in some]
             many = len(some) > MOST_VECTOR_POINTS
             size = 10 if len(result.tried) > FEW_POINTS else 36
-            axes.scatter(x, y, s=size, color=colour, alpha=0.45, lw=0, label=name, rasterized=many)
+            axes.scatter(
+                x,
+                y,
+                s=size,
+                color=colour,
+                marker=shape,
+                alpha=0.45,
+                lw=0,
+                label=name,
+                rasterized=many,
+            )
     chosen = next(t for t in result.tried if t.programme == result.shortlist[0].programme)
     name = "The choice" if result.goal_met else "The closest"
     axes.plot(chosen.cost, height(chosen), "*", color=RED, markersize=15, zorder=4, label=name)
     if result.goal.budget is not None:
         axes.axvline(result.goal.budget, color=INK, linestyle="--", linewidth=1, label="Budget")
     format_ticks(axes.xaxis, "count")
-    axes.locator_params(axis="x", nbins=6)
+    axes.locator_params(axis="x", nbins=4)
     legend(axes)
 
 

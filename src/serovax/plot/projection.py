@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator
 
 from serovax.plot import style
 from serovax.results.curve import Curve
@@ -32,7 +32,7 @@ def by_month(programmes: Programmes) -> bool:
 
 def projection_figure(programmes: Programmes) -> Figure:
     """Infections above R, for every programme."""
-    figure, (above, below) = style.new_panels(2, height=6.0)
+    figure, (above, below) = style.new_panels(2, height=5.6)
     years, yearly = programmes[0].yearly.year, [each.yearly for each in programmes]
     monthly = by_month(programmes)
     if monthly:
@@ -87,7 +87,7 @@ def susceptibility_figure(programmes: Programmes) -> Figure:
             interpolation="none",
         )
         axes.grid(visible=False)
-        _year_axis(axes, start, start + len(shares), most=4)
+        _year_axis(axes, start, start + len(shares), most=3)
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     limits = [f"{100 * share:g}" for share in (0, *SHARES, 1)]
     for colour, low, high in zip(colours, limits, limits[1:], strict=False):
@@ -112,15 +112,15 @@ def immunity_figure(programmes: Programmes) -> Figure:
     ages, marked = np.arange(oldest) + 0.5, False
     for axes, programme in zip(panels, programmes, strict=True):
         valleys = {valley.year: valley for valley in programme.valleys}
-        for year, colour in zip(years, colours, strict=False):
+        for year, colour, dashes in zip(years, colours, ("--", "-", "-", "-"), strict=False):
             immune = 1 - programme.by_age.susceptible[year - years[0], :oldest]
-            axes.plot(ages, immune, color=colour, lw=1.2, label=str(year))
+            axes.plot(ages, immune, color=colour, lw=1.2, ls=dashes, label=str(year))
             if valley := valleys.get(year):
                 inside, marked = slice(valley.from_, valley.to), True
                 axes.plot(ages[inside], immune[inside], color=colour, **_VALLEY)
                 axes.plot(valley.deepest_age + 0.5, 1 - valley.susceptible, "o", ms=5, color=colour)
         axes.set(xlim=(0, oldest), ylim=(_floor(programmes, years), 1.02))
-        axes.locator_params(nbins=5, steps=[1, 2, 5, 10])
+        axes.locator_params(nbins=4, steps=[1, 2, 5, 10])
         style.format_ticks(axes.yaxis, "percent")
     if marked:
         panels[0].plot([], [], color=style.GREY, label="Valley", **_VALLEY)
@@ -151,9 +151,9 @@ def _grid(programmes: Programmes, x: str, y: str) -> tuple[Figure, list[Axes]]:
     count = len(programmes)
     columns = min(count, 2)
     rows = -(-count // columns)
-    titles = [textwrap.fill(label(each.name), 27 * (3 - columns)) for each in programmes]
+    titles = [textwrap.fill(label(each.name), 22 * (3 - columns)) for each in programmes]
     extra = 0.25 * max(title.count("\n") for title in titles)
-    figure, panels = style.new_panels(rows, columns, height=0.3 + (2.35 + extra) * rows)
+    figure, panels = style.new_panels(rows, columns, height=0.3 + (2.15 + extra) * rows)
     for spare in panels[count:]:
         spare.remove()
     for index, (axes, title) in enumerate(zip(panels, titles, strict=False)):
@@ -175,11 +175,9 @@ def _lines(axes: Axes, programmes: Programmes, curves: Sequence[Curve]) -> None:
     _year_axis(axes, first - margin, last + margin)
 
 
-def _year_axis(axes: Axes, first: float, last: float, most: int = 7) -> None:
+def _year_axis(axes: Axes, first: float, last: float, most: int = 6) -> None:
     axes.set_xlim(first, last)
-    ticks = MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
-    axes.xaxis.set_major_locator(ticks)
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
+    style.year_axis(axes, most)
 
 
 def _count_axis(axes: Axes, title: str) -> None:

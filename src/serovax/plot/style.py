@@ -16,7 +16,13 @@ from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, LogFormatterMathtext, NullFormatter
+from matplotlib.ticker import (
+    FuncFormatter,
+    LogFormatterMathtext,
+    MaxNLocator,
+    NullFormatter,
+    StrMethodFormatter,
+)
 from numpy.typing import ArrayLike
 
 from serovax.model.arrays import Floats
@@ -33,11 +39,15 @@ INK = "#1f2933"
 GRID = "#e4e7eb"
 BAND = 0.18
 """The opacity of a 95% band."""
-DASHES = ("-", "--", ":", "-.")
+DASHES = ("-", (0, (4, 1.2)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2.2, 2.2)))
+"""With the markers and hatching, these keep series apart on paper that has no colour."""
+MARKERS = "osD^v"
+HATCHES = ("", "///", "...", "\\\\\\", "xxx")
 
-WIDTH = 6.4
+WIDTH = 5.5
+"""Inches. On a phone 375 pixels wide, the text is then 10 pixels high."""
 FONT_SIZE = 11
-LONGEST_LEGEND_LINE = 64
+LONGEST_LEGEND_LINE = 56
 _LINE = 0.25
 """Inches taken by one line of text with the space around it."""
 _EDGE = 0.12
@@ -125,7 +135,7 @@ def new_panels(
     rows: int, columns: int = 1, *, height: float | None = None, share_x: bool = False
 ) -> tuple[Figure, list[Axes]]:
     """A figure and its panels, row by row. Panels in one column read best on a phone."""
-    figure = HouseFigure(figsize=(WIDTH, height or 0.9 + 2.5 * rows))
+    figure = HouseFigure(figsize=(WIDTH, height or 0.7 + 2.35 * rows))
     figure.set_layout_engine("none")
     panels = list(figure.subplots(rows, columns, sharex=share_x, squeeze=False).flat)
     for axes in panels:
@@ -150,7 +160,7 @@ def new_figure(
 def label(axes: Axes, x: str = "", y: str = "", title: str = "") -> None:
     axes.set_xlabel(x, size=FONT_SIZE, color=INK)
     axes.set_ylabel(y, size=FONT_SIZE, color=INK)
-    title = textwrap.fill(title, 54, max_lines=3, placeholder="…")
+    title = textwrap.fill(title, 44, max_lines=3, placeholder="…")
     axes.set_title(title, loc="left", y=1, size=FONT_SIZE, weight="bold", color=INK)
 
 
@@ -169,7 +179,7 @@ def legend(axes: Axes, most_columns: int = 4) -> None:
     if not entries or not isinstance(figure, Figure):
         return
     names = [textwrap.fill(n, LONGEST_LEGEND_LINE, max_lines=2, placeholder="…") for n in entries]
-    columns = max(1, min(len(names), most_columns, 70 // (max(map(len, names)) + 6)))
+    columns = max(1, min(len(names), most_columns, 68 // (max(map(len, names)) + 7)))
     key = figure.legend(
         list(entries.values()),
         ["entry"] * len(names),
@@ -178,8 +188,9 @@ def legend(axes: Axes, most_columns: int = 4) -> None:
         frameon=False,
         fontsize=FONT_SIZE - 1,
         labelcolor=INK,
-        handlelength=1.6,
-        columnspacing=1.4,
+        handlelength=2.2,
+        handletextpad=0.5,
+        columnspacing=1.0,
         borderaxespad=0.1,
     )
     for text, name in zip(key.get_texts(), names, strict=True):
@@ -188,12 +199,39 @@ def legend(axes: Axes, most_columns: int = 4) -> None:
     figure.set_figheight(figure.get_figheight() + 0.22 * -(-lines // columns))
 
 
+def row_name(name: str) -> str:
+    """A name beside a bar, on at most two lines."""
+    return textwrap.fill(name, 22, max_lines=2, placeholder="…")
+
+
 def programme_style(index: int) -> dict[str, Any]:
     """Colour and dashes for a programme's line. Programme 0 is no vaccination."""
     if index == 0:
         return {"color": NO_VACCINATION, "linestyle": "-"}
-    turn, place = divmod(index - 1, len(PALETTE))
-    return {"color": PALETTE[place], "linestyle": DASHES[turn % len(DASHES)]}
+    return {"color": _nth(PALETTE, index - 1), "linestyle": _nth(DASHES, index - 1)}
+
+
+def point_style(index: int) -> dict[str, Any]:
+    """The colour of `programme_style`, with a shape in place of its dashes."""
+    marker = _nth(MARKERS, index - 1) if index else "X"
+    return {"color": programme_style(index)["color"], "marker": marker, "linestyle": "none"}
+
+
+def fill_style(place: int, colours: Sequence[str] = PALETTE) -> dict[str, Any]:
+    """Colour and hatching for one part of a stack, counting from 0."""
+    colour, hatch = _nth(colours, place), _nth(HATCHES, place)
+    return {"facecolor": colour, "hatch": hatch, "edgecolor": "white", "linewidth": 0.6}
+
+
+def _nth(choices: Sequence[Any], place: int) -> Any:
+    return choices[place % len(choices)]
+
+
+def year_axis(axes: Axes, most: int = 6) -> None:
+    """Whole, round years or ages along the foot."""
+    ticks = MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+    axes.xaxis.set_major_locator(ticks)
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
 
 
 def band(

@@ -12,7 +12,7 @@ from serovax.results.run import numbers as say
 from serovax.results.sweep import SweepResult, Varied
 
 TURNING_POINTS = {"long_run_r": 1.0, "r0": 1.0, "net_benefit": 0.0}
-MOST_TICKS = 7
+MOST_TICKS = 6
 
 
 def _name(varied: Varied) -> str:
@@ -32,9 +32,9 @@ def curve_figure(result: SweepResult) -> Figure:
     at = np.array(varied.numbers or range(len(varied.values)))
     order = at.argsort()
     for name, values in shown.items():
-        line = style.programme_style(result.programmes.index(name))
-        line |= {} if varied.numbers else {"linestyle": "none"}
-        axes.plot(at[order], values[order], marker="o", ms=4, label=say.label(name), **line)
+        index = result.programmes.index(name)
+        line = style.point_style(index) | (style.programme_style(index) if varied.numbers else {})
+        axes.plot(at[order], values[order], ms=4, label=say.label(name), **line)
     low, high = axes.get_ylim()
     if low < (turn := TURNING_POINTS.get(result.measure, math.nan)) < high:
         axes.axhline(turn, color=style.GREY, linestyle=":")
@@ -48,7 +48,7 @@ def curve_figure(result: SweepResult) -> Figure:
 def heat_figure(result: SweepResult) -> Figure:
     """One scale serves all. Where the measure passes a turning point, blue is the good side."""
     (across, up), shown = result.varied, result.shown()
-    figure, panels = style.new_panels(len(shown), height=0.4 + 3.4 * len(shown))
+    figure, panels = style.new_panels(len(shown), height=0.4 + 3.2 * len(shown))
     known = np.concatenate([each[np.isfinite(each)] for each in shown.values()])
     low, high = (known.min(), known.max()) if known.size else (0.0, 1.0)
     turn = TURNING_POINTS.get(result.measure, math.nan)

@@ -17,7 +17,7 @@ from serovax.results.run.mixing import Misfit, Sensitivity
 from serovax.results.threshold import AgeClass, OneDose, RiskByCoverage, SecondDose, Today
 from serovax.units import class_label
 
-HEIGHT = 3.2
+HEIGHT = 3.0
 MOST_CLASSES_DRAWN = 8
 
 
@@ -39,17 +39,17 @@ def misfit_figure(misfit: Misfit, observed: Observed | None) -> Figure:
     modelled = misfit.model_prevalence if observed else None
     figure, panels = style.new_panels(1 if modelled is None else 2)
     edges = [*misfit.edges, _last_age(misfit.edges)]
-    looks = {"The evidence": style.BLUE, "The model": style.RED}
+    looks = {"The evidence": style.programme_style(1), "The model": style.programme_style(2)}
     forces = misfit.evidence_force, misfit.model_force
-    for (name, colour), force in zip(looks.items(), forces, strict=True):
-        panels[-1].stairs(force, edges, baseline=None, color=colour, lw=2, label=name)
+    for (name, look), force in zip(looks.items(), forces, strict=True):
+        panels[-1].stairs(force, edges, baseline=None, lw=2, label=name, **look)
     style.label(panels[-1], "Age (years)", "Per year", "Force of infection")
     panels[-1].set(xlim=(0, edges[-1]), ylim=(0, None))
     if observed and modelled is not None:
         ages = (observed.age_from + observed.age_to) / 2
         order = np.argsort(ages)
-        for colour, share in zip(looks.values(), (observed.fitted, modelled), strict=True):
-            panels[0].plot(ages[order], share[order], color=colour, lw=2)
+        for look, share in zip(looks.values(), (observed.fitted, modelled), strict=True):
+            panels[0].plot(ages[order], share[order], lw=2, **look)
         style.label(panels[0], "Age (years)", "Positive", "Seroprevalence")
         panels[0].set(xlim=(0, None), ylim=(0, 1.02))
         style.format_ticks(panels[0].yaxis, "percent")
@@ -166,7 +166,7 @@ def sensitivity_figure(moves: Sequence[Sensitivity]) -> Figure:
         axes.plot(move.factors, move.critical_coverage, marker=".", label=name, **look)
     axes.set_xscale("log")
     lowest = axes.get_ylim()[0] if classes else 0.0
-    axes.plot(whole.factors, whole.critical_coverage, ".--", color=style.INK, label="All ages")
+    axes.plot(whole.factors, whole.critical_coverage, ".-", color=style.INK, label="All ages")
     ticks = [0.01, 0.1, 0.25, 0.5, 1, 2, 4]
     axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     axes.minorticks_off()

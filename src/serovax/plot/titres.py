@@ -15,7 +15,6 @@ from serovax.results.titres import TitreResult
 MOST_POINTS = 1_500
 TAIL_POINTS = 50
 GROUPS = 8
-_COLOURS = {"lognormal": style.BLUE, "log-gamma": style.GREEN, "tobit": style.RED}
 
 
 def distribution_figure(result: TitreResult) -> Figure:
@@ -23,10 +22,11 @@ def distribution_figure(result: TitreResult) -> Figure:
     figure, axes = style.new_figure("Titre", "People at or above it")
     titres, shares = result.diagnostics.observed
     axes.plot(np.exp(titres), shares, "o", color=style.INK, ms=3, alpha=0.6, label="Observed")
-    for model, (grid, expected) in result.diagnostics.expected.items():
-        width, dashes = (2.2, "-") if model == result.model else (1.2, "--")
-        colour = _COLOURS.get(model, style.PINK)
-        axes.plot(np.exp(grid), expected, dashes, color=colour, lw=width, label=model.capitalize())
+    models = sorted(result.diagnostics.expected, key=lambda model: model != result.model)
+    for index, model in enumerate(models, start=1):
+        grid, expected = result.diagnostics.expected[model]
+        look = style.programme_style(index) | {"lw": 2.2 if index == 1 else 1.5}
+        axes.plot(np.exp(grid), expected, label=model.capitalize(), **look)
     if len(titres):
         style.titre_axis(axes, math.exp(titres[0]), math.exp(titres[-1]))
     _share_axis(axes)
@@ -58,7 +58,7 @@ def residual_figure(result: TitreResult) -> Figure:
 def protection_figure(waning: WaningSummary, protection: Protection) -> Figure:
     """The share of the vaccinated above the protective titre, fitted and observed."""
     above = f"Vaccinated above {protection.protective_titre:g}"
-    figure, axes = style.new_figure("Years since vaccination", above, height=3.8)
+    figure, axes = style.new_figure("Years since vaccination", above, height=3.4)
     years = np.array([at.years for at in protection.over_time])
     value, low, high = style.with_limits(at.vaccinated for at in protection.over_time)
     axes.axvspan(*waning.observed_years, color=style.GRID, alpha=0.6, lw=0, label="Years surveyed")

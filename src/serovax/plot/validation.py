@@ -32,8 +32,8 @@ def gaps_figure(result: ValidationResult) -> Figure:
         axes.plot(gaps[~off], heights[~off], ".", color=style.BLUE, alpha=0.6, label="As expected")
         if off.any():
             axes.plot(gaps[off], heights[off], "x", color=style.RED, label="Drift")
-    axes.set_yticks(range(count), [paper.title.split(" (")[0] for paper in result.papers])
-    axes.set(xlim=(-EDGE - 0.1, EDGE + 0.1), ylim=(count - 0.5, -0.5))
+    axes.set_yticks(range(count), [style.row_name(p.title.split(" (")[0]) for p in result.papers])
+    axes.set(xlim=(-EDGE - 0.1, EDGE + 0.1), xticks=range(-2, 3), ylim=(count - 0.5, -0.5))
     axes.grid(visible=False)
     style.legend(axes)
     return figure

@@ -1,6 +1,7 @@
 """Figures of a many-country result."""
 
 import json
+from collections.abc import Collection
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -21,6 +22,9 @@ LIMITS = (10.0, 30.0, 100.0, 300.0, 1000.0)
 COLOURS = ("#ffffcc", "#fee391", "#feb24c", "#fc6a32", "#cb181d", "#67001f")
 NOT_RUN, FAILED = "#e9ecef", "#5b8db8"
 MOST_PANELS = 4
+WORLD_CENTRE, WORLD_HALF = np.array([0.025, 0.125]), np.array([2.775, 1.205])
+CLOSEST_VIEW = 0.25
+"""As a share of the world's width. The outlines are too coarse for less."""
 
 
 @cache
@@ -47,6 +51,21 @@ def _limits(result: WorldResult) -> list[float]:
     return narrow if alike else list(LIMITS)
 
 
+def _view(codes: Collection[str]) -> dict[str, tuple[float, float]]:
+    """The whole world, or the part around countries that lie close together."""
+    outlines, dots = _outlines()["outlines"], _outlines()["dots"]
+    places = [ring for code in codes for ring in outlines.get(code, ())]
+    places += [dots[code] for code in codes if code in dots]
+    centre, half = WORLD_CENTRE, WORLD_HALF
+    if places:
+        points = np.concatenate([_projected(each) for each in places])
+        share = max(1.3 * (np.ptp(points, axis=0) / (2 * half)).max(), CLOSEST_VIEW)
+        if share < 0.7:
+            centre, half = (points.min(axis=0) + points.max(axis=0)) / 2, share * half
+    xlim, ylim = zip(centre - half, centre + half, strict=True)
+    return {"xlim": xlim, "ylim": ylim}
+
+
 def incidence_map(result: WorldResult, programme: int) -> Figure:
     """Each country in the colour of its mean incidence. A small one is a dot."""
     limits = _limits(result)
@@ -54,9 +73,9 @@ def incidence_map(result: WorldResult, programme: int) -> Figure:
     for code, country in result.countries.items():
         colours[code] = COLOURS[np.searchsorted(limits, country.incidence(programme), "right")]
     name = say.label(result.total.programmes[programme].name)
-    figure = style.HouseFigure(figsize=(style.WIDTH, 3.75))
+    figure = style.HouseFigure(figsize=(style.WIDTH, 3.5))
     figure.set_layout_engine("none")
-    axes = figure.add_axes((0, 0.19, 1, 0.72))
+    axes = figure.add_axes((0, 0.22, 1, 0.69))
     rings = [(code, ring) for code, own in _outlines()["outlines"].items() for ring in own]
     shapes = PolyCollection(
         [_projected(ring) for _, ring in rings],
@@ -69,7 +88,7 @@ def incidence_map(result: WorldResult, programme: int) -> Figure:
         x, y = _projected(list(dots.values())).T
         fill = [colours[code] for code in dots]
         axes.scatter(x, y, s=11, c=fill, edgecolors=style.INK, linewidths=0.3)
-    axes.set(xlim=(-2.75, 2.8), ylim=(-1.08, 1.33), aspect="equal")
+    axes.set(**_view(colours), aspect="equal")
     axes.set_axis_off()
     figure.text(0.02, 0.94, name, size=style.FONT_SIZE, weight="bold", color=style.INK)
     between = (f"{low:,.0f} to {high:,.0f}" for low, high in pairwise(limits))
@@ -86,6 +105,9 @@ def incidence_map(result: WorldResult, programme: int) -> Figure:
         fontsize=style.FONT_SIZE - 1,
         labelcolor=style.INK,
         borderaxespad=0,
+        handlelength=1.2,
+        handletextpad=0.5,
+        columnspacing=1.0,
     )
     return figure
 
@@ -102,8 +124,7 @@ def totals_figure(area: Area) -> Figure:
             style.band(axes, curve.at, curve.low, curve.high, look["color"])
         style.label(axes, title=f"{say.capital(area.programmes[0].burdens[row].name)} a year")
         axes.set_ylim(bottom=0)
-        axes.locator_params(axis="x", integer=True)
-        axes.ticklabel_format(axis="x", useOffset=False)
+        style.year_axis(axes)
         style.format_ticks(axes.yaxis, "count")
     style.legend(panels[0])
     return figure

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 Tone = Literal["good", "bad", "caution", "neutral"]
 _NUMERIC = re.compile(
-    r"[-−+<>≤≥~$£€× ]*\.?\d|(–|none|any|infeasible|throughout|even 100% fails.*)$"
+    r"[-−+<>≤≥~$£€× ]*\.?\d|(–|none|any|infeasible|throughout|hovers about 1|even 100% fails.*)$"
 )
 _LONGEST_NUMBER = 48
 _MOST_SERIOUS = 2

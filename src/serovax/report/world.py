@@ -29,8 +29,8 @@ from serovax.results.world import AreaProgramme, Burden, CountryResult, WorldRes
 
 __all__ = ["exports", "page"]
 CREDIT = (
-    "Small countries are dots. Outlines: Natural Earth (public domain), simplified; they imply no "
-    "view on any border."
+    "Where countries are alike the bands are narrow, so read the key. Small countries are dots. "
+    "Outlines: Natural Earth (public domain), simplified; they imply no view on any border."
 )
 COUNTED = re.compile(r"(?i)\b(infections|carriers|deaths|cases)\b|[^isu]s$")
 """A name that can follow a number as it is."""
@@ -108,11 +108,12 @@ def _card(result: WorldResult, index: int, programme: AreaProgramme) -> Card:
     ]
     rs = [country.programmes[index].long_run_r.value for country in result.countries.values()]
     below = sum(r is not None and r < 1 for r in rs)
+    places = "1 country" if len(rs) == 1 else f"{len(rs)} countries"
     points += [
         ("Doses", say.stated(programme.doses, say.count)),
         (
             "Long-run R",
-            f"below 1 in {below} of {len(rs)}\n{doubts.about_r(result.warnings)}".strip(),
+            f"below 1 in {below} of {places}\n{doubts.about_r(result.warnings)}".strip(),
         ),
     ]
     none, averted = result.total.programmes[0].infections.value, programme.infections_averted.value

@@ -11,19 +11,16 @@ from serovax.results.outbreak.screening import ScreeningResult
 
 LOWEST_EFFICACY = -1.0
 MOST_ROWS = 40
-LONGEST_NAME = 26
 
 
 def row_figure(names: Sequence[str], x: str, title: str) -> tuple[Figure, Axes]:
     """A figure with one named row for each item, from the top down."""
-    figure, axes = style.new_figure(x, title=title, height=1.4 + 0.36 * len(names))
-    short = [
-        name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…" for name in names
-    ]
-    axes.set_yticks(range(len(names)), short)
+    figure, axes = style.new_figure(x, title=title, height=1.2 + 0.4 * len(names))
+    axes.set_yticks(range(len(names)), [style.row_name(name) for name in names])
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.grid(axis="y", visible=False)
     axes.grid(axis="x", color=style.GRID)
+    axes.locator_params(axis="x", nbins=5, steps=[1, 2, 5, 10])
     return figure, axes
 
 
@@ -32,11 +29,11 @@ def rows_title(title: str, rows: int) -> str:
 
 
 def draw_band(
-    axes: Axes, x: Sequence[float], estimates: Sequence[Estimate], name: str = ""
+    axes: Axes, x: Sequence[float], estimates: Sequence[Estimate], name: str = "", index: int = 1
 ) -> None:
     """Estimates as a line, with their intervals as a band. What is missing leaves a gap."""
     value, low, high = style.with_limits(estimates)
-    (line,) = axes.plot(x, value, label=name)
+    (line,) = axes.plot(x, value, label=name, **style.programme_style(index))
     style.band(axes, x, low, high, line.get_color())
 
 

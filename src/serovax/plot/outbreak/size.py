@@ -76,10 +76,10 @@ def unknown_figure(results: Mapping[str, R0Result]) -> Figure:
     """R0 against the share of the unknown who were susceptible, for each named outbreak."""
     x, title = "Share of the unknown who were susceptible", "R0 and those of unknown status"
     figure, axes = style.new_figure(x, "R0", title)
-    for name, result in results.items():
+    for index, (name, result) in enumerate(results.items(), start=1):
         rows = result.by_unknown
         label = name if len(results) > 1 else ""
-        draw_band(axes, [row.share for row in rows], [row.r0 for row in rows], label)
+        draw_band(axes, [row.share for row in rows], [row.r0 for row in rows], label, index)
     axes.set_xlim(0, 1)
     axes.set_ylim(bottom=0)
     style.format_ticks(axes.xaxis, "percent")

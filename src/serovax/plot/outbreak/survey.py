@@ -13,7 +13,7 @@ from serovax.results.outbreak.fisher import FisherResult
 from serovax.results.outbreak.survey import STATUS_NAMES, Curve, GroupAttack, Outbreak
 
 STATUS_COLOURS = (style.RED, style.ORANGE, style.PINK, style.BLUE, style.SKY, "#cccccc")
-DATES_SHOWN = 4
+DATES_SHOWN = 3
 
 
 def curve_figure(curve: Curve) -> Figure:
@@ -26,7 +26,14 @@ def curve_figure(curve: Curve) -> Figure:
     else:
         rest = curve.cases - curve.confirmed
         axes.bar(bars, curve.confirmed, width=0.92, label="Confirmed")
-        axes.bar(bars, rest, width=0.92, bottom=curve.confirmed, label="Not confirmed")
+        axes.bar(
+            bars,
+            rest,
+            width=0.92,
+            bottom=curve.confirmed,
+            label="Not confirmed",
+            **style.fill_style(1),
+        )
         axes.set_ylim(0, 1.05 * curve.cases.max())
         style.legend(axes)
     ticks = bars[:: -(-len(bars) // DATES_SHOWN)]
@@ -66,8 +73,8 @@ def _shares(
             range(len(rows)),
             shares[:, index],
             left=starts[:, index],
-            color=colours[index % len(colours)],
             label=name if len(columns) <= len(colours) else "",
+            **style.fill_style(index, colours),
         )
     axes.set_xlim(0, 1)
     style.format_ticks(axes.xaxis, "percent")

@@ -183,6 +183,8 @@ def _prevents(programme: ProgrammeResult) -> str:
     harms = (programme.impact, *programme.outcomes)
     changes = [_change(harm) for harm in harms]
     years = say.plural(len(programme.yearly.year), "year")
+    if programme.r_watched_from:
+        years += f". These totals count from {programme.yearly.year[0]}"
     doses = f"It takes {say.value(programme.doses, say.count)} doses over {years}."
     return "\n".join([*changes, *risks.mild_share(programme), doses])
 
@@ -201,7 +203,7 @@ def _outbreaks(programme: ProgrammeResult) -> Iterator[str]:
     elif programme.r_below_1 != "throughout":
         yield "Outbreaks are possible until R settles below 1."
     elif (chance := programme.chance_r_passes_1 or 0) >= words.WORTH_SAYING:
-        yield f"R passes 1 at some time in {say.chance(chance)} of draws."
+        yield f"R rises above 1 at some time in {say.chance(chance)} of draws."
 
 
 def _other_mixing(result: RunResult, index: int) -> tuple[int, int]:

@@ -143,7 +143,8 @@ def before(result: RunResult, found: Carriers) -> Iterator[Block]:
             [class_label(each.from_, each.to), say.stated(each.force, say.rate)]
             for each in result.threshold.classes
         ]
-        yield Table(["Ages", "Force of infection"], rows, "A year, without partners or birth.")
+        caption = "The yearly rate of infection, other than at birth or from partners."
+        yield Table(["Ages", "Force of infection"], rows, caption)
     if found.surveys:
         rows = [
             [

@@ -187,7 +187,7 @@ def _burden(result: RunResult) -> Iterator[Block]:
     yield Paragraph(
         f"{words.DALY} Each counts in the year, and at the age, of the infection or illness that "
         "leads to it. Nothing here is discounted. Many of the figures behind it are assumptions: "
-        "they are listed below, and [[burden]] replaces any."
+        "they are listed below, and a study can replace any under [[burden]]."
     )
     caption = f"Totals, {run_words.span(result)}."
     yield _measures(result, lambda each: say.stated(each.total, short), caption, 0)
@@ -202,11 +202,12 @@ def _burden(result: RunResult) -> Iterator[Block]:
     caption = "Number needed to vaccinate: the doses, or courses, that avert one."
     yield _measures(result, lambda e: say.stated(e.number_needed_to_vaccinate, short), caption, 1)
     caption = (
-        "Averted: direct + herd. The direct effect is what vaccination would avert if infection "
-        "spread as before. The herd effect is the rest; below 0, later infection does more harm."
+        "Averted directly, with the herd effect in brackets. The direct effect is what vaccination "
+        "would avert if infection spread as before. The herd effect adds to it; below 0, later "
+        "infection does more harm."
     )
     yield _measures(result, _split, caption, 1)
 
 
 def _split(impact: Impact) -> str:
-    return f"{short(impact.direct)} {'−' if impact.herd < 0 else '+'} {short(abs(impact.herd))}"
+    return f"{short(impact.direct)} ({'−' if impact.herd < 0 else '+'}{short(abs(impact.herd))})"

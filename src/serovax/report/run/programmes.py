@@ -52,7 +52,7 @@ def over_time(result: RunResult) -> Iterator[Block]:
     yield from what_each_gives(result)
     caption = (
         "R is each year's peak, with terms and seasons averaged out. Where infection persists it "
-        "hovers about 1; while it stays below the dotted line, outbreaks die out."
+        "hovers about 1; while it stays below 1, outbreaks die out."
     )
     alt = "Infections and R over the years, with a line for each programme."
     yield Chart(
@@ -61,15 +61,17 @@ def over_time(result: RunResult) -> Iterator[Block]:
     columns: dict[str, Column] = {
         "Infections": lambda p: say.stated(p.infections, say.short_count),
         "Long-run R": lambda p: say.stated(p.long_run_r, say.multiple),
-        "R first passes 1": _first_passes,
+        f"R {'next' if every[0].r_watched_from else 'first'} above 1": _first_passes,
         "R below 1 from": _below_one_from,
         "Largest R0 it eliminates": lambda p: say.stated(p.largest_r0, say.multiple, "any"),
     }
     if every[0].largest_r0.value is None:
         del columns["Largest R0 it eliminates"]
+    today = every[0].r_watched_from
     caption = (
-        f"Totals and dates are for {words.span(result)}. Long-run R is what R would become under "
-        "the final programme, once no immunity from infection was left."
+        f"Totals are for {words.span(result)}{f', and dates from {today} on' if today else ''}. "
+        "Long-run R is what R would become under the final programme, once no immunity from "
+        "infection was left."
     )
     yield by_programme(every, columns, caption)
     yield Heading("Age at infection, and epidemics", 3)
@@ -88,7 +90,7 @@ def _first_passes(programme: ProgrammeResult) -> str:
 def _below_one_from(programme: ProgrammeResult) -> str:
     if programme.r_below_1 == "in the long run":
         return str(programme.r_below_1_from or "later")
-    return "throughout" if programme.eliminates else say.NONE
+    return str(programme.r_watched_from or "throughout") if programme.eliminates else say.NONE
 
 
 def _ages(result: RunResult) -> Table:
@@ -153,7 +155,7 @@ def _valleys(programmes: Sequence[ProgrammeResult]) -> Iterator[Table]:
             for valley in programme.valleys:
                 if valley.year == year:
                     ages = class_label(valley.from_, valley.to)
-                    return f"{ages}: {1 - valley.susceptible:.0%}"
+                    return f"{1 - valley.susceptible:.0%} (ages {ages})"
             return say.NONE
 
         return cell
@@ -161,7 +163,7 @@ def _valleys(programmes: Sequence[ProgrammeResult]) -> Iterator[Table]:
     years = set(plots.snapshot_years(programmes))
     years &= {valley.year for each in programmes for valley in each.valleys}
     if shown := [each for each in programmes if any(v.year in years for v in each.valleys)]:
-        caption = "The ages in each valley, and the share immune where the fall is greatest."
+        caption = "Each valley: the share immune where the fall is greatest, and its ages."
         yield by_programme(shown, {str(year): in_year(year) for year in sorted(years)}, caption)
 
 
@@ -190,23 +192,27 @@ def outcomes(result: RunResult) -> Iterator[Block]:
 
 def _outcome(result: RunResult, index: int) -> Table:
     columns: dict[str, Column] = {
-        "Cases": lambda p: say.stated(p.outcomes[index].total, say.short_count),
+        "Total": lambda p: say.stated(p.outcomes[index].total, say.short_count),
         "Ratio": lambda p: say.stated(p.outcomes[index].ratio, say.multiple),
         "Years worse": lambda p: str(len(p.outcomes[index].worse_years)),
-        "Long-run cases a year": lambda p: say.stated(p.outcomes[index].long_run, say.short_count),
+        "Long run, a year": lambda p: say.stated(p.outcomes[index].long_run, say.short_count),
         "Long-run ratio": lambda p: say.stated(p.outcomes[index].long_run_ratio, say.multiple),
     }
     first = result.programmes[0].outcomes[index]
     if first.chance_worse is not None:
         columns["Draws ever worse"] = lambda p: say.chance(p.outcomes[index].chance_worse or 0)
-    caption = f"{say.capital(first.name)}, {words.span(result)}. Ratios are to no vaccination."
+    caption = f"{say.capital(first.name)}, {words.span(result)}."
+    if index == 0:
+        caption += (
+            " Ratios are to no vaccination. The long run is for the starting size of population."
+        )
     return by_programme(result.programmes, columns, caption)
 
 
 def _risk(risk: RiskByCoverage) -> str:
     dose = f"one dose at {say.age(risk.dose_age)}"
     if risk.worse_below is None:
-        return f"No coverage of {dose} makes {risk.name} worse in the long run."
+        return f"Whatever its coverage, {dose} does not make {risk.name} worse in the long run."
     limit = (
         "even at 100% coverage"
         if risk.worse_below >= 1

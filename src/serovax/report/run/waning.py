@@ -22,7 +22,7 @@ def waning(result: RunResult) -> list[Block]:
         ["R0 of the mild infection", f"{found.mild_r0:.2f}"],
         ["Mild R0 that defeats full coverage", f"{found.mild_r0_that_defeats:.2f}"],
         ["Vaccine impact: the fall in R with full coverage", f"{found.impact:.1%}"],
-        ["Coverage that eliminates", f"{found.critical_coverage:.1%}"],
+        ["Coverage that eliminates", say.coverage(found.critical_coverage)],
         ["Coverage at which mild infection peaks", peak],
     ]
     caption = "Long-run infections under one dose at birth, at the point values."

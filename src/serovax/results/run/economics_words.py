@@ -98,7 +98,7 @@ def cost(found: Economics) -> str:
         return text
     treated = any(each.cost_parts["treatment"] for each in found.options)
     return (
-        f"{text} {'With treatment' if treated else 'In all'}, it costs "
+        f"{text} {'Counting treatment costs' if treated else 'In all'}, it comes to "
         f"{show(abs(extra))} {'more' if extra > 0 else 'less'} "
         f"than {named(found.comparator)} over {say.plural(years, 'year')}, at present value."
     )

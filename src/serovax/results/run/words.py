@@ -84,7 +84,7 @@ def course_of_r(programme: ProgrammeResult) -> str:
     if programme.r_below_1 == "throughout":
         return f"R stays below 1 {f'from {today} on' if today else 'throughout the programme'}."
     if programme.eliminates:
-        passes = "" if first is None else f"it {word} passes 1 in {first}, and "
+        passes = "" if first is None else f"it {word} rises above 1 in {first}, and "
         passes = (
             "it hovers about 1 while infection persists, and " if programme.r_hovers else passes
         )
@@ -93,7 +93,9 @@ def course_of_r(programme: ProgrammeResult) -> str:
     if programme.r_hovers:
         return "R hovers about 1, because infection persists."
     if first is not None:
-        return f"R is above 1 in {first}." if first == today else f"R {word} passes 1 in {first}."
+        return (
+            f"R is above 1 in {first}." if first == today else f"R {word} rises above 1 in {first}."
+        )
     if below_from is not None:
         return f"R is below 1 from {below_from} to {last}, but that does not last."
     return ""
