@@ -30,6 +30,14 @@ class Exposure:
     def summed(self) -> int:
         return len(self.pairs) - len(self.fixed)
 
+    def values(self, at_risk: Floats) -> Floats:
+        """[time, entry], from `at_risk[time]` laid out as the kernel's is."""
+        found = np.zeros((len(at_risk), self.summed))
+        for entry, start, first, last in self.bands.spans.tolist():
+            band = at_risk[:, start : start + last - first]
+            found[:, entry] += band @ self.bands.weights[first:last]
+        return found
+
     def radii(self, matrices: Floats, which: Ints, values: Floats) -> Floats:
         """R at each time, from the kernel's `values[time]` and `matrices[which[time]]`."""
         if self.fixed.size:
