@@ -22,19 +22,13 @@ TURNS, PASSES, NUMBERS, BYTES = 500_000, 2_000, 10_000, 8
 
 @numba.njit
 def multiply_adds(values, turns):
-    """Six chains that do not wait for each other."""
-    by, a, b, c = load(values, 0), load(values, 8), load(values, 16), load(values, 24)
-    d, e, f = load(values, 32), load(values, 40), load(values, 48)
+    """Eight chains that do not wait for each other."""
+    by, a, b, c = load(values, 0), load(values, 1), load(values, 2), load(values, 3)
+    d, e, f, g, h = load(values, 4), load(values, 5), load(values, 6), load(values, 7), by + by
     for _ in range(turns):
-        a, b, c, d, e, f = (
-            by + by * a,
-            by + by * b,
-            by + by * c,
-            by + by * d,
-            by + by * e,
-            by + by * f,
-        )
-    return summed(a + b + c + d + e + f)
+        a, b, c, d = by + by * a, by + by * b, by + by * c, by + by * d
+        e, f, g, h = by + by * e, by + by * f, by + by * g, by + by * h
+    return summed(a + b + c + d + e + f + g + h)
 
 
 @numba.njit
@@ -48,11 +42,15 @@ def work():
     """Each part's multiply-adds, and its bytes to and from the cohorts, in the whole century."""
     grid = grid_for(measles().setting, CALENDAR.per_year, None)
     (flows, cells), steps = cells_for(grid), CALENDAR.years * CALENDAR.per_year
-    terms = sum(len(flows.row(source)) for _, source in flows.rates)
-    infectious = sum(len(flows.row(k)) for k in flows.infectious[0])
-    in_a_stage = flows.ages + flows.driven + terms + len(flows.entries) + infectious
+    in_a_stage = flows.ages * (flows.ages + flows.driven)
+    for column in range(flows.compartments):
+        rows = [row for row, k in flows.entries if k == column]
+        copies = flows.young if column in flows.fading else flows.ages
+        terms = sum(source in rows for _, source in flows.rates)
+        in_a_stage += (terms + len(rows)) * (1 if column in flows.uniform else copies)
+        in_a_stage += sum(k in rows for k in flows.infectious[0]) * copies
     substeps = 2 * math.ceil(cells.fastest / (2 * CALENDAR.per_year) / LONGEST_SUBSTEP)
-    yield "Integrating the cells", steps * substeps * 4 * in_a_stage * flows.ages, 0
+    yield "Integrating the cells", steps * substeps * 4 * in_a_stage, 0
 
     weights = exposure_for(grid).bands.weights.size
     sums, numbers = weights, 2 * weights
@@ -67,14 +65,14 @@ def work():
 
 
 def main():
-    values, small = aligned(NUMBERS), aligned(7 * LANES) + 0.5
+    values, small = aligned(NUMBERS), aligned(8 + LANES) + 0.5
     jobs = {
         "century": century(),
         "arithmetic": lambda: multiply_adds(small, TURNS),
         "traffic": lambda: traffic(values, PASSES),
     }
     times = least_times(jobs)
-    arithmetic = 6 * LANES * TURNS / times["arithmetic"]
+    arithmetic = 8 * LANES * TURNS / times["arithmetic"]
     moved = 2 * BYTES * NUMBERS * PASSES / times["traffic"]
     rows, limit = [("This core, in a second", f"{arithmetic:.2g}", f"{moved:.2g}", "")], 0.0
     for part, sums, size in work():

@@ -59,7 +59,9 @@ def cells_for(
     by_force = driven.any(axis=(0, 3, 4))
     links = by_force | fixed.any(axis=(0, 3, 4))
     rates = np.concatenate([np.argwhere(by_force), np.argwhere(links & ~by_force)])
-    entries = np.argwhere(_reaches(links))
+    reaches = _reaches(links)
+    entries = np.argwhere(reaches)
+    varies = (by_force | (fixed != fixed[..., :1, :1]).any(axis=(0, 3, 4))).any(axis=0)
     fading, faded = _fading(grid, links)
     flows = Flows(
         compartments=size,
@@ -69,6 +71,8 @@ def cells_for(
         entries=tuple((row, column) for row, column in entries.tolist()),
         infectious=tuple(tuple(np.flatnonzero(row).tolist()) for row in _infectivity(grid)),
         fading=fading,
+        young=(strata - 1) * fixed.shape[-1] + int((grid.bounds[:, :-1] < faded).sum(axis=1).max()),
+        uniform=tuple(np.flatnonzero(~(varies @ reaches[:size])).tolist()),
         strata=strata,
         ages=fixed.shape[-1],
     )

@@ -3,17 +3,18 @@
 These run under `unrolled`. The arrays are those of `propagator.py`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from serovax.solve.kernel.flows import Flows
-from serovax.solve.kernel.lanes import LANES
+from serovax.solve.kernel.lanes import LANES, padded
 from serovax.solve.kernel.unrolled import Index, Number, Numbers, count, total
 
 FORCE, OUTSIDE, MEAN, SUSCEPTIBLE, INFECTIOUS = range(5)
 """Rows of `by_cell`. The last is followed by one for each further route."""
 CHAINS = 4
 """A long sum is split into this many, so that the processor need not wait for each term."""
-Entries = Callable[[int], Number]
+Entries = Callable[[int], Number | None]
+"""An entry's values from where it starts, or None if its column holds nobody."""
 
 
 class _Cells:
@@ -27,7 +28,8 @@ class _Cells:
 
     def people(self, row: int, cell: Index, entry: Entries) -> Number:
         sums = self.sums + cell
-        return total(entry(at) * sums[k * self.width] for at, k in self.flows.row(row))
+        shares = [(entry(at), k) for at, k in self.flows.row(row)]
+        return total(share * sums[k * self.width] for share, k in shares if share)
 
     def infect(self, cell: Index, entry: Entries, infectivity: Numbers, weights: Numbers) -> None:
         """Find the infectious on each route."""
@@ -58,16 +60,29 @@ def force(flows: Flows, by_cell: Numbers, matrix: Numbers, loads: Numbers) -> No
         by_cell[cell + FORCE * width] = total(total(terms[n::CHAINS]) for n in range(CHAINS))
 
 
-def _terms(flows: Flows, row: int) -> dict[int, list[tuple[int, int]]]:
-    """For each of a row's entries that changes: the rates in its slope, and the entries that they
-    multiply. An entry is known by where it starts.
+def _terms(flows: Flows, row: int, columns: set[int]) -> dict[int, list[tuple[int, int]]]:
+    """For each of a row's entries that changes, in these columns: the rates in its slope, and the
+    entries that they multiply. An entry is known by where it starts.
     """
     terms: dict[int, list[tuple[int, int]]] = {}
     places = {column: at for at, column in flows.row(row)}
     for rate, (target, source) in enumerate(flows.rates):
         for at, column in flows.row(source) if target == row else ():
-            terms.setdefault(places[column], []).append((rate, at))
+            if column in columns:
+                terms.setdefault(places[column], []).append((rate, at))
     return terms
+
+
+def _cells(flows: Flows) -> Iterator[tuple[Index, set[int]]]:
+    """Each block of cells, with the columns to integrate. The first block does the uniform ones."""
+    columns, done = set(range(flows.compartments)), 0
+    if flows.uniform:
+        yield Index(0), columns
+        columns, done = columns - set(flows.uniform), LANES
+    young = max(padded(flows.young), done) if columns & set(flows.fading) else done
+    for start, end, left_out in ((done, young, ()), (young, flows.width, flows.fading)):
+        for cell in count(start, end, LANES) if start < end else ():
+            yield cell, columns - set(left_out)
 
 
 def substep(
@@ -91,36 +106,43 @@ def substep(
     cells, size = _Cells(flows, sums, by_cell), len(flows.entries) * flows.width
     infectious = sorted({k for route in flows.infectious for k in route})
     feeding = sorted({*infectious, *(source for _, source in flows.rates)})
-    slopes = {row: _terms(flows, row) for row in [*infectious, *(row for row, _ in flows.entries)]}
+    rows = dict.fromkeys([*infectious, *(row for row, _ in flows.entries)])
+    uniform = [at for row in rows for at, k in flows.row(row) if k in flows.uniform]
 
     def stage(number: Index | int, last: bool) -> None:
         weight, ahead = tableau.one(2 * number), step * tableau.one(2 * number + 1)
         force(flows, by_cell, matrix, loads)
-        for cell in count(0, flows.width, LANES):
+        shared: dict[int, Number] = {}
+        for cell, columns in _cells(flows):
             now, trial = stages + cell, stages + (cell + number * size)
             felt = coupled * cells[FORCE][cell] + cells[OUTSIDE][cell]
             cells[MEAN][cell] += weight * felt
             rates = [(fixed + cell)[rate * flows.width] for rate in range(len(flows.rates))]
             for rate in range(flows.driven):
                 rates[rate] += felt * (driven + cell)[rate * flows.width]
+            slopes = {row: _terms(flows, row, columns) for row in rows}
             values = {
                 at: (trial if at in slopes[row] else now)[at]
                 for row in feeding
-                for at, _ in flows.row(row)
+                for at, column in flows.row(row)
+                if column in columns
             }
-            found = dict(values)
+            found = values | shared
             for row, entries in slopes.items():
                 for at, terms in entries.items():
                     slope = total(rates[rate] * values[source] for rate, source in terms)
                     if row not in feeding:  # it needs no trial values
-                        now[at] += step * weight * slope
+                        now[at] = found[at] = now[at] + step * weight * slope
                     elif last:  # the three earlier slopes are still in the trial values
                         earlier = now[size + at] + 2.0 * now[2 * size + at] + values[at] - now[at]
                         now[at] = found[at] = earlier * (1 / 3) + step * weight * slope
                     else:
                         trial[size + at] = found[at] = now[at] + ahead * slope
                 if [row] == infectious[-1:]:  # early, as the next stage waits for it
-                    cells.infect(cell, found.__getitem__, infectivity, weights)
+                    cells.infect(cell, found.get, infectivity, weights)
+            for at, value in shared.items() if last else ():
+                now[at] = value
+            shared = shared or {at: found[at] for at in uniform if at in found}
 
     for number in count(0, 3):
         stage(number, last=False)

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from llvmlite import binding
 from numba import config
-from numba.core.codegen import get_host_cpu_features
 
 from serovax.solve.compiled import CACHE
 from serovax.solve.kernel import cell_loops, cohort_loops
 from serovax.solve.kernel.flows import Flows
+from serovax.solve.kernel.lanes import FEATURES
 from serovax.solve.kernel.unrolled import unrolled
 
 _LOCK = threading.Lock()
@@ -28,6 +28,7 @@ class Code(NamedTuple):
     carry: int
     look: int
     gather: int
+    expose: int
 
 
 def code_for(flows: Flows) -> Code:
@@ -40,8 +41,7 @@ def code_for(flows: Flows) -> Code:
 def _engine(flows: Flows) -> Any:
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
-    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-    processor = config.CPU_NAME or binding.get_host_cpu_name(), features  # as Numba chooses
+    processor = config.CPU_NAME or binding.get_host_cpu_name(), FEATURES  # as Numba chooses
     target = binding.Target.from_triple(binding.get_process_triple())
     machine = target.create_target_machine(*processor, jit=True)
     key = repr((flows, processor, target.triple, binding.llvm_version_info))

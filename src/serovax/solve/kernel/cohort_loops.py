@@ -9,7 +9,16 @@ from collections.abc import Iterator
 
 from serovax.solve.kernel.flows import Flows
 from serovax.solve.kernel.lanes import LANES
-from serovax.solve.kernel.unrolled import Index, Indices, Number, Numbers, blocks, count, total
+from serovax.solve.kernel.unrolled import (
+    ZERO,
+    Index,
+    Indices,
+    Number,
+    Numbers,
+    blocks,
+    count,
+    total,
+)
 
 
 def _ages(flows: Flows, young: Index, ranges: Index) -> Iterator[tuple[Index, list[int]]]:
@@ -57,7 +66,7 @@ def carry(
             for row, factors in rows.items():
                 found = total(factor * before[k] for k, factor in factors.items())
                 (people + row * stride)[at] = inside(found, before[row])
-            size = inside(sizes[at], Number(0.0))
+            size = inside(sizes[at], ZERO)
             for row, factors in enumerate(counters):
                 found = total(factor * before[k] for k, factor in factors.items())
                 (counted + row * stride)[at] += size * found
@@ -107,8 +116,27 @@ def gather(
     for age, held in _ages(flows, young, ranges):
         sums = [Number(0.0).block for _ in held]
         for at, inside in blocks(*_span(bounds, age, reach, head), sums):
-            size = inside(sizes[at], Number(0.0))
+            size = inside(sizes[at], ZERO)
             sums[:] = [sums[n] + size * (people + k * stride)[at] for n, k in enumerate(held)]
         for k, each in zip(held, sums, strict=True):
             place = age + k * out_stride
             out.set_one(place, out.one(place) + scale * each.summed())
+
+
+def expose(
+    _: Flows,
+    spans: Indices,
+    bands: Index,
+    weights: Numbers,
+    at_risk: Numbers,
+    head: Index,
+    scale: Number,
+    out: Numbers,
+) -> None:
+    """`out[entry]` gains the weighted sum of those at risk in each of its bands, times `scale`."""
+    for band in count(0, bands * 4, 4):
+        entry, start, first, end = (spans[band + column] for column in range(4))
+        people, sums = at_risk + (head + start + first * -1), [Number(0.0).block]
+        for at in count(first, end, LANES, sums):
+            sums[0] += weights[at] * people[at]
+        out.set_one(entry, out.one(entry) + scale * sums[0].summed())

@@ -26,6 +26,10 @@ class Flows:
     """[route]: the compartments that infect by it."""
     fading: tuple[int, ...]
     """Compartments that only the newborn enter, and that are empty from some age."""
+    young: int
+    """The cells from here on hold nobody in those."""
+    uniform: tuple[int, ...]
+    """Columns that are the same in every cell: neither infection, age nor stratum acts on them."""
     strata: int
     ages: int
 

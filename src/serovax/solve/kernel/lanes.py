@@ -1,4 +1,4 @@
-"""Eight numbers at a time, as one value that the processor holds in its vector registers.
+"""Several numbers at a time, as one value that the processor holds in its vector registers.
 
 The projection's loops are short, so left to the compiler they spend their time in checks and scalar
 remainders. Written with `load` and `store` they have neither. An array that they touch must be
@@ -11,14 +11,18 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.core.typing.templates import ConcreteTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
 from serovax.model.arrays import Floats
 
-LANES = 8
+FEATURES: str = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+"""Those of the processor that Numba compiles for."""
+LANES = 8 if "+avx512f" in FEATURES else 4
+CACHE_LINE = 8
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)
 FLAGS = ("contract", "reassoc")
@@ -31,8 +35,8 @@ def padded(count: int) -> int:
 def aligned(*shape: int) -> Floats:
     """Zeros that start on a cache line. A block that straddles two takes twice as long to move."""
     size = math.prod(shape)
-    room = np.zeros(size + LANES)
-    start = -(room.__array_interface__["data"][0] // room.itemsize) % LANES
+    room = np.zeros(size + CACHE_LINE)
+    start = -(room.__array_interface__["data"][0] // room.itemsize) % CACHE_LINE
     return room[start : start + size].reshape(shape)
 
 

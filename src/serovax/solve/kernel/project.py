@@ -19,7 +19,7 @@ from serovax.solve.kernel.cohorts import (
     weigh_mothers,
 )
 from serovax.solve.kernel.dosing import Visits, give
-from serovax.solve.kernel.lanes import LANES, every, load, store, summed
+from serovax.solve.kernel.lanes import LANES, call, every, load, store, summed
 from serovax.solve.kernel.propagator import Cells, Contact, Work, advance
 
 
@@ -102,14 +102,13 @@ class Room(NamedTuple):
 
 
 @inner
-def _expose(bands: Bands, at_risk: Floats, head: int, people: float, out: Floats) -> None:
+def _expose(
+    cells: Cells, bands: Bands, at_risk: Floats, head: int, people: float, out: Floats
+) -> None:
     for entry in range(out.size):
         out[entry] = 0.0
-    for band in range(bands.spans.shape[0]):
-        found, offset = every(0.0), head + bands.spans[band, 1] - bands.spans[band, 2]
-        for i in range(bands.spans[band, 2], bands.spans[band, 3], LANES):
-            found += load(bands.weights, i) * load(at_risk, offset + i)
-        out[bands.spans[band, 0]] += summed(found) * (1 / people)
+    spans = (bands.spans, bands.spans.shape[0], bands.weights)
+    call(cells.code.expose, (*spans, at_risk, head, 1 / people, out))
 
 
 @inner
@@ -219,7 +218,7 @@ def project(
         if not middle and step % per_month == 0:
             ended = record.exposures[month - 1, 1] if month else record.exposures[0, 0]
             look(cells, table, cohorts, head, work, room.at_risk)
-            _expose(bands, room.at_risk, head, people, ended)
+            _expose(cells, bands, room.at_risk, head, people, ended)
             for k in range(compartments if month else 0):
                 record.monthly[2, month - 1] += work.totals[k] * people
             for entry in range(ended.size if step < steps else 0):
@@ -253,7 +252,7 @@ def project(
             sum_cells(cells, contact, table, cohorts, head, people, work)
             if number > first_round:
                 look(cells, table, cohorts, head, work, room.at_risk)
-                _expose(bands, room.at_risk, head, people, record.exposures[month, 0])
+                _expose(cells, bands, room.at_risk, head, people, record.exposures[month, 0])
 
         advance(cells, contact, table, tick * half, half, work)
         counted = work.totals[compartments] * people

@@ -10,6 +10,7 @@ where Numba would have to compile the whole projection again for each disease. O
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextvars import ContextVar
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -32,9 +33,15 @@ class Index:
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def at_most(self, other: "Index") -> "Index":
-        less = _WRITER.get().icmp_signed("<", self.value, other.value)
-        return Index(_WRITER.get().select(less, self.value, other.value))
+    def _whichever_is(self, order: str, other: "Index | int") -> "Index":
+        writer, pair = _WRITER.get(), (self.value, _index(other))
+        return Index(writer.select(writer.icmp_signed(order, *pair), *pair))
+
+    def at_most(self, other: "Index | int") -> "Index":
+        return self._whichever_is("<", other)
+
+    def at_least(self, other: "Index | int") -> "Index":
+        return self._whichever_is(">", other)
 
 
 def _index(index: Index | int) -> Any:
@@ -115,7 +122,7 @@ class Indices:
 
 
 def count(
-    start: Index | int, end: Index | int, step: int = 1, sums: list[Number] | None = None
+    start: Index | int, end: Index | int, step: Index | int = 1, sums: list[Number] | None = None
 ) -> Iterator[Index]:
     """As `range`. Only the entries of `sums` may carry a value from one turn to the next."""
     writer, sums = _WRITER.get(), sums or []
@@ -141,20 +148,24 @@ def blocks(
     start: Index, end: Index, sums: list[Number] | None = None
 ) -> Iterator[tuple[Index, Callable[[Number, Number], Number]]]:
     """The aligned blocks that cover a range. With each comes `inside(a, b)`, which gives `a` in the
-    lanes that are in the range, and `b` in the others.
+    lanes that are in the range, and `b` in the others. Only the first and last have others.
     """
     writer, places = _WRITER.get(), ir.VectorType(_INDEX, LANES)(list(range(LANES)))
+    first, last = (Index(writer.and_(each.value, _INDEX(-LANES))) for each in (start, end + -1))
     from_start = writer.sub(places, repeat(writer, start.value))
     length = repeat(writer, writer.sub(end.value, start.value))
-    for index in count(Index(writer.and_(start.value, _INDEX(-LANES))), end, LANES, sums):
-        mask = writer.icmp_unsigned(
-            "<", writer.add(from_start, repeat(writer, index.value)), length
-        )
+    for index in count(first, end, (last + first * -1).at_least(LANES), sums):
+        lanes = writer.add(from_start, repeat(writer, index.value))
+        mask = writer.icmp_unsigned("<", lanes, length)
+        ours = Number(writer.select(mask, Number(1.0).block.value, VECTOR(None)))
+        # Not a `select`: it would become a masked store, which some processors do very slowly.
+        yield index, partial(_mixed, ours, Number(1.0) - ours)
+    for index in count(first + LANES, last, LANES, sums):
+        yield index, lambda chosen, _: chosen
 
-        def inside(chosen: Number, otherwise: Number, mask: Any = mask) -> Number:
-            return Number(writer.select(mask, chosen.block.value, otherwise.block.value))
 
-        yield index, inside
+def _mixed(ours: Number, others: Number, chosen: Number, otherwise: Number) -> Number:
+    return ours * chosen + (ZERO if otherwise is ZERO else others * otherwise)
 
 
 _KINDS = {
