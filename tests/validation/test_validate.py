@@ -102,14 +102,12 @@ def test_what_counts_as_a_drift(computed, expected, within, drift):
     assert check.drift == drift
 
 
-def test_print_is_judged_apart_and_our_own_output_is_marked():
+def test_print_is_judged_apart():
     table = Section("here", {"a": 10.04, "b": 10.09, "c": 10.2})
-    checks = list(
-        table.check("it", same, recorded="10.04 10.09 10.2", printed="10.0 " * 3, reason="?")
-    )
+    checks = list(table.check("it", same, [10.04, 10.09, 10.2], printed="10.0 " * 3, reason="?"))
     assert [c.against_print for c in checks] == ["reproduced", "close", "not reproduced"]
     assert [c.reason for c in checks] == [None, "?", "?"]
-    assert checks[0].cells()[1] == "10.04 (s)" and not any(c.drift for c in checks)
+    assert checks[0].cells()[1] == "10.04 (f)" and not any(c.drift for c in checks)
     assert [c.drift for c in table.check("it", same, None, ROUNDING, printed="10.0 " * 3)] == [
         0,
         1,

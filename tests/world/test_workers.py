@@ -69,7 +69,7 @@ def test_a_killed_workers_job_is_tried_again(case):
             killed.append(workers_of(psutil.Process())[0])
             killed[0].kill()
 
-    assert numbers(serovax.run(path, kill_one, workers=2)) == expected
+    assert numbers(serovax.run(path, progress=kill_one, workers=2)) == expected
     assert killed and not workers_of(psutil.Process())
 
 
@@ -107,7 +107,7 @@ def test_dask_gives_identical_numbers_even_if_a_worker_dies(case, cluster, cli, 
     def kill_one(stage, done, total):
         workers[0].kill() if done else None
 
-    assert numbers(serovax.run(path.name, kill_one, scheduler=address)) == expected
+    assert numbers(serovax.run(path.name, progress=kill_one, scheduler=address)) == expected
     assert workers[0].poll() is not None
 
 

@@ -13,14 +13,13 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-Basis = Literal["recomputed", "formula", "printed", "recorded"]
+Basis = Literal["recomputed", "formula", "printed"]
 Match = Literal["reproduced", "close", "not reproduced"]
 MATCHES: tuple[Match, ...] = ("reproduced", "close", "not reproduced")
-MARKS = {"recomputed": "", "formula": " (f)", "printed": " (p)", "recorded": " (s)"}
+MARKS = {"recomputed": "", "formula": " (f)", "printed": " (p)"}
 KEY = (
     "Expected values were recomputed from the paper's equations, apart from serovax, unless they "
-    "are marked: (f) is from a formula, (p) is the printed figure, and (s) is serovax's own "
-    "earlier output, which can show a change but not an error.",
+    "are marked: (f) is from a formula, and (p) is the printed figure.",
     "A drift is a computed value outside the tolerance of the expected one. A printed figure is "
     "reproduced if the computed value rounds to it, and close if it is within 1% or one unit of "
     "its last digit.",
@@ -39,7 +38,7 @@ class Check:
     printed: str | None
     expected: float | str
     basis: Basis
-    """Where the expected value is from. Only "recorded" is serovax's own output."""
+    """Where the expected value is from. None is serovax's own output."""
     tolerance: float | None
     """How far the computed value may be from the expected one. Words must be the same."""
     computed: float | str

@@ -4,7 +4,7 @@ Infection lasts no time, and maternal protection is lost at a constant rate.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from serovax.model.arrays import Floats
 
 STEP = 0.005
 AGES = np.arange(STEP / 2, 90, STEP)
+TRACE, MOST_ROUNDS = 1e-9, 500
+Immunity = Mapping[float, float] | Floats | None
+"""The share immune from each age on, or at each of `AGES`."""
 
 
 def by_age(steps: Mapping[float, float]) -> Floats:
@@ -59,11 +62,32 @@ class Endemic:
         equations = [np.bincount(row, infections, len(cells)) for row in cells]
         return np.asarray(np.linalg.solve(equations, self.forces)[cells])
 
-    def r(self, immune: Mapping[float, float] | None = None, people: Floats | None = None) -> float:
-        """The eigenvalue of equation A 31, with this immunity by age and these numbers by age."""
+    def _at_risk(self, immune: Immunity, people: Floats | None) -> Floats:
+        """The susceptible by age, where there is no infection."""
         numbers = self._people() if people is None else people / (people.sum() * STEP)
-        unprotected = np.minimum(
-            -np.expm1(-AGES / self.maternal), 1 - by_age({0: 0, **(immune or {})})
-        )
-        cases = self.rates() * self._in_classes(numbers * unprotected)
+        shares = immune if isinstance(immune, np.ndarray) else by_age({0: 0, **(immune or {})})
+        return np.asarray(numbers * np.minimum(-np.expm1(-AGES / self.maternal), 1 - shares))
+
+    def r(self, immune: Immunity = None, people: Floats | None = None) -> float:
+        """The eigenvalue of equation A 31, with this immunity by age and these numbers by age."""
+        cases = self.rates() * self._in_classes(self._at_risk(immune, people))
         return float(np.abs(np.linalg.eigvals(cases)).max())
+
+    def cases(self, immune: Immunity, people: Floats | None = None) -> Floats:
+        """Each age's share of infections in the long run, as they persist or fade.
+
+        Equation A 21 is iterated, with the forces held at a trace if they fall below it.
+        """
+        at_risk, rates, forces = self._at_risk(immune, people), self.rates(), np.array(self.forces)
+        classes = np.searchsorted(self.edges, AGES) - 1
+        unexposed = -np.expm1(-AGES / self.maternal)
+        for _ in range(MOST_ROUNDS):
+            force = forces[classes]
+            left = replace(self, forces=forces.tolist())._susceptible() / unexposed
+            cases = force * left * at_risk
+            found = rates @ self._in_classes(cases)
+            found *= max(1, TRACE / found.max())
+            if np.allclose(found, forces, rtol=1e-5, atol=0):
+                break
+            forces = found
+        return np.asarray(cases / cases.sum())

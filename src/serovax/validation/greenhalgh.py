@@ -49,13 +49,17 @@ at 5 after half at 2. The columns are the cases of `proportionate`."""
 ASSORTATIVE = "7.833 11.612 7.833"
 SMOOTHER = (
     "The paper does not specify its smoother fully, and R0 rests on the force at old ages, where "
-    "few were tested. Three readings of it give 2.61 to 3.61, and other lifetimes 3.32 to 3.64. "
-    "None comes near the printed R0, nor near 14 for the oldest useful age."
+    "few were tested. Over 64 readings of it, R0 runs from 2.5 to 6.9, so the smoother could "
+    "account for the printed R0 and coverage. It cannot account for the oldest useful age, which "
+    "is 23 to 28 in all of them. Why that is printed as 14 is not known."
 )
 DIVISIONS = (
     "The paper's two divisions of age are illegible in our copy, so ours are assumptions, set "
-    "beside its A and B. The division matters: assortative R0 is 7.8 or 11.6 as the last class "
-    "starts at 30 or at 40, on either side of the printed values."
+    "beside its A and B. Over 336 divisions that fit its words, assortative R0 runs from 6.5 to "
+    "15.9 and matrix D's from 3.3 to 3.9, and none leaves just C and D feasible. One figure "
+    "conflicts with the survey whatever the smoother: under assortative mixing, the oldest useful "
+    "age is the time spent susceptible in the first class. So 5.71 needs that class to end before "
+    "8, yet B's second class is of older teenagers."
 )
 
 

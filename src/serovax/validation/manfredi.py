@@ -4,17 +4,20 @@ policies.
 Part 1 prints formulae and no numbers, so they are evaluated at the presets' rates.
 """
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy.optimize import brentq
 
 from serovax.results.run.programme import ProgrammeResult
 from serovax.results.run.result import RunResult
 from serovax.results.validation import Check
 from serovax.study.elimination import threshold
+from serovax.validation import formulae
 from serovax.validation.section import Section, Within, same
-from serovax.validation.studies import BRIEF, Keys, example, result_of, run
+from serovax.validation.studies import BRIEF, EDGES, ENGLAND, Keys, example, result_of, run
 
 MU, SIGMA, V, THETA, Q, RELATIVE = 1 / 8, 8.667, 3.467, 0.015, 0.1, 0.16
 PEOPLE = {"mortality": "type II", "life_expectancy": 8, "fertility": {"1 hour": 0.25, 130: 0}}
@@ -114,15 +117,61 @@ def term_time_r(year: int) -> dict[str, float]:
     return {name: float(each.yearly.r[-1]) for name, each in found.items()}
 
 
+def _long_run_by_formula() -> list[float]:
+    """The example's programmes. Each dose takes or fails afresh; R peaks just before a pulse."""
+    ages, takes = formulae.AGES, 0.92 * 0.95
+    offered = ((ages > 1.25) & (ages < 2)) / 0.75 * formulae.STEP
+    one = 1 - takes * np.cumsum(offered * -np.expm1(-ages / 0.25))  # maternal antibody blocks it
+    at_pulses = ages - np.arange(5, 90, 5)[:, None]
+    missed = (1 - 0.5 * 0.95) ** ((at_pulses > 5) & (at_pulses < 12)).sum(axis=0)
+    later = (1, 1 - takes * (ages > 11), 1 - takes * (ages > 4), missed)
+    model = formulae.Endemic(EDGES, ENGLAND["force"], "11345 12345 33345 44445 55555", 75, 0.25)
+    return [model.r(1 - one * each) for each in later]
+
+
+def italy() -> Iterator[Check]:
+    """Recruits aged 18 to 26 had 16.8% anti-HBc in 1981. All infection then stops."""
+    recruits = {"ages": [18, 27], "tested": 5005, "prevalence": 0.168}
+    found = result_of(
+        {
+            "disease": {"name": "hepatitis B", "perinatal_acute": 0, "perinatal_carrier": 0},
+            "population": {"life_expectancy": 77},
+            "infection": {"ages": [0], "survey": [{"marker": "anti-HBc", "rows": [recruits]}]},
+            "mixing": {"change": [{"from": 1981, "to": 1990, "factor": 0}]},
+            "projection": {"start": 1981, "years": 9},
+            "uncertainty": {"draws": 0},
+        }
+    ).programmes[0]
+
+    def infected(force: float, first: int) -> float:
+        return 1 - math.exp(-force * first) * -math.expm1(-9 * force) / (9 * force)
+
+    force = brentq(lambda each: infected(each, 18) - 0.168, 1e-4, 1)
+    shares = {"1981": found.by_age.susceptible[0], "1990": found.by_age.susceptible[9]}
+    yield from Section("Part 2, if infection stops in 1981", shares).check(
+        "Recruits ever infected, %",
+        lambda susceptible: 100 * (1 - susceptible[18:27].mean()),
+        [100 * infected(force, first) for first in (18, 9)],
+        Within(0.01),  # the susceptible leave out the latent too, who have no antibody yet
+        printed="16.8 5.8",
+        reason="The printed figures are surveys, and the paper has no model of their fall. With "
+        "one force at all ages, no cut in contact from 1981 gets from the first to the second, "
+        "since the recruits of 1990 were by then 9 to 17. So the fall began earlier, or infection "
+        "came mostly in the late teens, or the two surveys are not alike.",
+    )
+
+
 def second_dose() -> Iterator[Check]:
     where, verdicts = "Part 3, Figures 16 and 21", "no no yes yes"
     yield from Section(where, term_time_r(2007)).check(
         "R below 1 in term, 2007", lambda r: "yes" if r < 1 else "no", printed=verdicts
     )
-    yield from Section(where, _second_dose(28)).check(
+    table, expected = Section(where, _second_dose(28)), _long_run_by_formula()
+    yield from table.check("Long-run R", lambda each: each.long_run_r, expected)
+    yield from table.check(
         "Long-run R below 1",
         lambda each: "yes" if each.eliminates else "no",
-        recorded="no yes yes yes",
+        " ".join("yes" if r < 1 else "no" for r in expected),
         printed="no no yes -",
         reason="The paper gives R in September, and in term serovax has all its verdicts. Long-run "
         "R averages term and holiday. The paper does not give its model's inputs, so some of "
@@ -151,4 +200,4 @@ def perverse_outcomes() -> Iterator[Check]:
     )
 
 
-PARTS = (carrier_thresholds, mother_to_child, second_dose, perverse_outcomes)
+PARTS = (carrier_thresholds, mother_to_child, italy, second_dose, perverse_outcomes)

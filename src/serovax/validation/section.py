@@ -53,17 +53,16 @@ class Section(Generic[Found]):
         within: Within | None = STEADY,
         *,
         printed: str = "",
-        recorded: str | None = None,
         reason: str | None = None,
     ) -> Iterator[Check]:
         """`expected` is a string of recomputed values, or a formula's numbers.
 
-        Failing that, `recorded` is serovax's own earlier output; and failing both, the printed
-        figures are expected. `reason` is kept for the cases in which print is not reproduced.
+        Without it, the printed figures are expected. `reason` is kept for the cases in which print
+        is not reproduced.
         """
         basis: Basis = "recomputed" if isinstance(expected, str) else "formula"
         if expected is None:
-            basis, expected = ("recorded", recorded) if recorded else ("printed", printed)
+            basis, expected = "printed", printed
         targets: Sequence[float | str] = expected.split() if isinstance(expected, str) else expected
         figures = printed.split() or ["-"] * len(self.cases)
         for (case, found), target, figure in zip(self.cases.items(), targets, figures, strict=True):

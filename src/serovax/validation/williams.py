@@ -113,11 +113,17 @@ def _equilibrium(table: Section[Group]) -> Iterator[Check]:
         lambda group: group.r0,
         "1.089 4.567",
         EQUILIBRIUM,
+    )
+    yield from table.check(
+        "R0 of an endemic case",
+        lambda group: group.measures.endemic_case_r0,
+        "1.073 3.349",
+        EQUILIBRIUM,
         printed="1.2 4.0",
-        reason="serovax's R0 is the spectral radius, so infection persists just when it is above "
-        "1. The paper averages onward infections over the endemic cases, which is not a threshold. "
-        "Its formula is illegible in our copy, and its description gives 1.07 and 3.35. So the "
-        "definition explains a difference, but not the printed values.",
+        reason="This is the paper's R0 as its text defines it; the line above is the threshold. "
+        "Its formula, and the approximation that follows, are illegible in our copy, so the cause "
+        "is not known. Of five readings tried, one rounds to both printed values: onward "
+        "infection of partners only, by carriers who never clear the virus (1.23 and 4.02).",
     )
 
 

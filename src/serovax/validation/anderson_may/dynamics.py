@@ -148,9 +148,10 @@ def _quiet_years(programme: ProgrammeResult) -> Iterator[Check]:
         "3240",
         Within(0.02),
         printed="100",
-        reason="The paper has 50 to 100 cases a year in the lull, but its equations give over "
-        "3,000. Starting the doses in any of four successive years of the cycle gave 3,500 to "
-        "16,000, so timing is not the cause. We do not know what is.",
+        reason="The paper's 50 to 100 a year is what a coarse step gives. It has steps of under a "
+        "week, and does not name its scheme. Euler's method with 53 steps a year, on the paper's "
+        "own schedule, gives 51 to 119 in four years of the lull, and the next epidemic in its "
+        "years 22 and 23. With steps of three days and of one, the fewest are 740 and 2,100.",
     )
 
 

@@ -2,14 +2,21 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from scipy.optimize import brentq
 
 from serovax.model.arrays import Floats
 from serovax.model.expectancies import from_life_expectancies
 from serovax.results.run.result import RunResult
 from serovax.results.validation import Check
+from serovax.solve.lifetime import TRACE, dose_ages, lifetime
+from serovax.solve.matrices import leading
+from serovax.solve.steady import operator
+from serovax.study.draws import Chain
+from serovax.study.load import load
 from serovax.validation import formulae
 from serovax.validation.section import ROUNDING, Section, Within, same
 from serovax.validation.studies import (
@@ -147,19 +154,38 @@ def _margins(result: RunResult) -> Iterator[Check]:
     yield from Section(where, doubled).check("Long-run R at a factor of 2.06", same, "1.000")
 
 
-def even_mixing() -> Iterator[Check]:
+def _largest_r0(mortality: str, births: float) -> float:
     """Life expectancy is 50. A birth rate of 0.02 keeps the population level."""
-    found = {
-        f"birth rate {births}": run(
-            {"immunity_target": TARGET},
-            disease=DISEASE,
-            population={"life_expectancy": 50, "birth_rate": births},
-        ).programmes[1]
-        for births in (0.02, 0.04)
-    }
-    yield from Section("5.3.1", found).check(
-        "Largest R0 eliminated", lambda each: each.largest_r0, None, ROUNDING, printed="13 10"
+    population = {"mortality": mortality, "life_expectancy": 50, "birth_rate": births}
+    found = run({"immunity_target": TARGET}, disease=DISEASE, population=population)
+    return found.programmes[1].largest_r0.value or math.nan
+
+
+def even_mixing() -> Iterator[Check]:
+    found = {kind: [_largest_r0(kind, b) for b in (0.02, 0.04)] for kind in ("type I", "type II")}
+    cases = dict(zip(("birth rate 0.02", "birth rate 0.04"), found["type I"], strict=True))
+    yield from Section("5.3.1", cases).check(
+        "Largest R0 eliminated", same, None, ROUNDING, printed="13 10"
     )
+    yield from Section("5.3.1, as the birth rate doubles", found).check(
+        "The susceptible rise by",
+        lambda largest: largest[0] / largest[1],
+        [_susceptible(kind, 0.04) / _susceptible(kind, 0.02) for kind in found],
+        printed="1.3 1.5",
+        reason="The cause is not known. Integrating the target over the stable population, as the "
+        "thesis describes, gives 1.3 with either kind of mortality.",
+    )
+
+
+def _susceptible(mortality: str, births: float) -> float:
+    """Under the target, as a share of those with no maternal protection."""
+    ages = np.arange(0.005, 50 if mortality == "type I" else 600, 0.01)
+    fall = births
+    if mortality == "type I":
+        fall = brentq(lambda r: births * 0.01 * np.exp(-r * ages).sum() - 1, -0.1, 0.1)
+    people, unprotected = np.exp(-fall * ages), -np.expm1(-ages * 12 / 3.5)
+    immune = np.array([0, *TARGET.values()])[np.searchsorted(list(TARGET), ages)]
+    return float(people @ np.minimum(unprotected, 1 - immune) / (people @ unprotected))
 
 
 def _country(name: str, carry: str, *targets: dict[float, float]) -> Keys:
@@ -224,26 +250,44 @@ def central_asia() -> Iterator[Check]:
     )
 
 
+def _mean_age_of_last_cases(keys: Keys) -> float:
+    """As infection fades under the last programme."""
+    chain = Chain(load(keys))
+    final, model = chain.scenario.final(chain.design.programmes[-1]), chain.scenario.transmission
+    force = TRACE * leading(operator(model, final))[1]
+    return lifetime(model.setting, dose_ages(final)).profile(force, final).mean_age
+
+
 def ages_of_cases() -> Iterator[Check]:
-    """Where infection persists under the target, with the thesis's two weeks of infection."""
+    """Under the target. The projection has the thesis's two weeks of infection."""
     disease = {"disease": MEASLES | {"maternal": DISEASE["maternal"]}}
-    why = (
-        "The thesis reads these from its simulations' graphs, and does not say how it rounded or "
-        "grouped ages. We have not found why they differ."
-    )
-    persisting = result_of(_europe(4) | disease).programmes[1]
-    yield from Section("Figure 5.7", {"matrix 4": persisting}).check(
+    found = {
+        "matrix 4": result_of(_europe(4)).programmes[1].long_run.mean_age_at_infection.value,
+        "matrix 6": _mean_age_of_last_cases(_europe(6)),
+    }
+    models = (replace(_matrix_6(), pattern=MATRICES[3]), _matrix_6())
+    yield from Section("Figure 5.7", found).check(
         "Mean age at infection",
-        lambda each: each.long_run.mean_age_at_infection,
-        recorded="13.27",
-        printed="12",
-        reason=why,
+        same,
+        [float(each.cases(TARGET) @ formulae.AGES) for each in models],
+        printed="12 20",
+        reason="The thesis reads 12 from a graph, and says that almost all these cases are aged 10 "
+        "to 14. Its equations put 67% there, with a mean age of 12.1, and 9% in adults. They give "
+        "13.1 in all, or 12.6 in completed years. Why its run differs is not known.",
     )
     keys = _country("Tajikistan", "rates", TARGET) | disease
     keys["projection"]["years"] = 200
     late = result_of(keys).programmes[1].by_age.infections[-60:].sum(axis=0)
+    cases = _matrix_6().cases(
+        TARGET, _stable_numbers(4, AGES[-1] + CENTRAL_ASIA["Tajikistan"][0][-1])
+    )
     yield from Section("Figure 5.12", {"Tajikistan": 100 * float(late[0] / late.sum())}).check(
-        "Cases in infants, %", same, None, Within(0.02), recorded="19.9", printed="25", reason=why
+        "Cases in infants, %",
+        same,
+        [100 * float(cases[formulae.AGES < 1].sum())],
+        printed="25",
+        reason="The cause is not known. The thesis's equations, solved apart from serovax, also "
+        "give 20%. Counting the one-year-olds too would give 24%.",
     )
 
 

@@ -1,6 +1,6 @@
 """Chapter 2: measles in two schools in Luxembourg."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from serovax.results.outbreak.r0 import R0Result
 from serovax.results.validation import Check
@@ -54,6 +54,14 @@ def _transmission(table: Section[R0Result]) -> Iterator[Check]:
     yield from table.check(
         "R after", lambda f: f.r_after, "0.535 0.597", ROUNDING, printed="0.5 0.6"
     )
+    limits: dict[str, tuple[Callable[[R0Result], float | None], str]] = {
+        "R before, lower limit": (lambda f: f.r_before.low, "0.9 0.9"),
+        "R before, upper limit": (lambda f: f.r_before.high, "2.3 2.2"),
+        "R after, lower limit": (lambda f: f.r_after.low, "0.3 0.3"),
+        "R after, upper limit": (lambda f: f.r_after.high, "0.8 0.9"),
+    }
+    for quantity, (limit, printed) in limits.items():
+        yield from table.check(quantity, limit, None, ROUNDING, printed=printed)
     yield from table.check(
         "Coverage needed, %",
         lambda each: percent(each.coverage_needed),
