@@ -2,13 +2,13 @@
 
 from dataclasses import fields
 from math import inf
-from typing import get_args
 
 import numpy as np
 import pandas as pd
 import pytest
+from typer.main import get_command
 
-from serovax.cli import layout as flags
+from serovax.cli.menu import app
 from serovax.errors import InputError
 from serovax.read.survey.serosurvey import SurveyLayout, read_serosurvey, read_serosurvey_groups
 
@@ -255,7 +255,7 @@ def test_pooling_a_long_list_keeps_its_people_and_expected_positives():
     assert escaped == pytest.approx(np.exp(-0.5 * age).sum(), rel=1e-4)
 
 
-@pytest.mark.parametrize("name", [field.name for field in fields(SurveyLayout)])
-def test_every_field_has_its_flag(name):
-    option = get_args(getattr(flags, name.title().replace("_", "")))[1]
-    assert "--" + name.replace("_", "-") in (option.default, *option.param_decls)
+def test_every_field_has_its_flag():
+    flags = {each.name: each.opts for each in get_command(app).commands["fit"].params}
+    for field in fields(SurveyLayout):
+        assert flags[field.name] == ["--" + field.name.replace("_", "-")]
