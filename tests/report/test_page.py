@@ -87,7 +87,11 @@ def test_text_in_a_figure_stays_literal(name):
 
 
 def test_control_characters_do_not_break_a_figure():
-    assert "a b" in words_in(figure_with("a\x07b"))
+    name = "a\x07b\x1bc\x9bd\u202ee\ufffff"
+    figure = figure_with(name)
+    figure.axes[0].set_yticks([2], [name])
+    figure.axes[0].twiny().bar([name], [1])
+    assert words_in(figure).count("a b c d e f") == 6  # the four labels, a tick and a category
 
 
 def test_log_axes_and_categories_are_plain_text():

@@ -27,6 +27,7 @@ from numpy.typing import ArrayLike
 
 from serovax.model.arrays import Floats
 from serovax.results.base import Estimate
+from serovax.results.terminal import printable
 
 PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#882255")
 """Okabe and Ito's colours, then two of Paul Tol's: both sets are made for colour-blind readers."""
@@ -51,7 +52,7 @@ LONGEST_LEGEND_LINE = 56
 _LINE = 0.25
 """Inches taken by one line of text with the space around it."""
 _EDGE = 0.12
-_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_NOT_XML = re.compile("[\ufffe\uffff]")
 
 
 class HouseFigure(Figure):
@@ -66,7 +67,7 @@ class HouseFigure(Figure):
         }
         for text in self.findobj(Text):
             text.set_parse_math(False)
-            text.set_text(_UNPRINTABLE.sub(" ", text.get_text()))
+            text.set_text(_drawable(text.get_text()))
         if self.get_layout_engine() is None and self.axes:
             self._set_margins(renderer, ticks)
         super().draw(renderer)
@@ -106,6 +107,10 @@ class HouseFigure(Figure):
         return image.getvalue()
 
 
+def _drawable(text: str) -> str:
+    return _NOT_XML.sub(" ", printable(text))
+
+
 def _lines(text: str) -> float:
     return _LINE * len(text.splitlines())
 
@@ -118,7 +123,10 @@ def _tick_labels(axis: Axis) -> list[Text]:
     if not axis.get_visible():
         return []
     low, high = sorted(axis.get_view_interval())
-    axis.get_majorticklabels()
+    if any(_drawable(text.get_text()) != text.get_text() for text in axis.get_majorticklabels()):
+        # The formatter writes the labels afresh at each drawing, so cleaning them would not last.
+        given = axis.get_major_formatter()
+        axis.set_major_formatter(FuncFormatter(lambda *tick: _drawable(given(*tick))))
     ticks = (tick for tick in axis.get_major_ticks() if low <= tick.get_loc() <= high)
     return [text for tick in ticks for text in (tick.label1, tick.label2) if text.get_visible()]
 
