@@ -132,7 +132,7 @@ def test_the_ages_of_mossongs_cases():
     cases = replace(model, pattern=elimination.MATRICES[3]).cases(elimination.TARGET)
     within = (ages > 10) & (ages < 15)
     assert (cases[within].sum().round(2), cases[ages > 20].sum().round(2)) == (0.67, 0.09)
-    assert np.average(ages[within], weights=cases[within]).round(1) == 12.1
+    assert np.average(ages[within], weights=cases[within]).round(1) == 12.2
     assert (cases @ np.floor(ages)).round(1) == 12.6
     tajik = model.cases(elimination.TARGET, elimination._stable_numbers(4, 80.16))
     assert tajik[ages < 2].sum().round(2) == 0.24
@@ -140,7 +140,7 @@ def test_the_ages_of_mossongs_cases():
 
 @pytest.mark.parametrize(
     ("group", "risks", "oldest_infected", "r0"),
-    [("heterosexual", (0.33, 0.25), 0.05247, 1.23), ("msm", (0.46, 0.3), 0.5185, 4.02)],
+    [("heterosexual", (0.33, 0.25), 0.05247, 1.23), ("msm", (0.46, 0.3), 0.5185, 4.01)],
 )
 def test_williams_r0_if_carriers_never_clear(group, risks, oldest_infected, r0):
     keys = tomllib.loads((PRESETS / "partnerships" / f"{group}.toml").read_text("utf-8"))

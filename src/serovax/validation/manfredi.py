@@ -17,7 +17,16 @@ from serovax.results.validation import Check
 from serovax.study.elimination import threshold
 from serovax.validation import formulae
 from serovax.validation.section import Section, Within, same
-from serovax.validation.studies import BRIEF, EDGES, ENGLAND, Keys, example, result_of, run
+from serovax.validation.studies import (
+    BRIEF,
+    EDGES,
+    ENGLAND,
+    Keys,
+    example,
+    long_run_of,
+    result_of,
+    run,
+)
 
 MU, SIGMA, V, THETA, Q, RELATIVE = 1 / 8, 8.667, 3.467, 0.015, 0.1, 0.16
 PEOPLE = {"mortality": "type II", "life_expectancy": 8, "fertility": {"1 hour": 0.25, 130: 0}}
@@ -117,6 +126,13 @@ def term_time_r(year: int) -> dict[str, float]:
     return {name: float(each.yearly.r[-1]) for name, each in found.items()}
 
 
+def _long_run_if_brief() -> dict[str, float]:
+    """As the formula assumes. Measles's two weeks lower these by up to 0.7%."""
+    study = example("measles-second-dose")
+    study["disease"] |= {stage: BRIEF[stage] for stage in ("latent", "infectious")}
+    return {each["name"]: long_run_of(study | {"programme": [each]}) for each in study["programme"]}
+
+
 def _long_run_by_formula() -> list[float]:
     """The example's programmes. Each dose takes or fails afresh; R peaks just before a pulse."""
     ages, takes = formulae.AGES, 0.92 * 0.95
@@ -166,9 +182,11 @@ def second_dose() -> Iterator[Check]:
     yield from Section(where, term_time_r(2007)).check(
         "R below 1 in term, 2007", lambda r: "yes" if r < 1 else "no", printed=verdicts
     )
-    table, expected = Section(where, _second_dose(28)), _long_run_by_formula()
-    yield from table.check("Long-run R", lambda each: each.long_run_r, expected)
-    yield from table.check(
+    expected = _long_run_by_formula()
+    yield from Section(where, _long_run_if_brief()).check(
+        "Long-run R, if infection is brief", same, expected
+    )
+    yield from Section(where, _second_dose(28)).check(
         "Long-run R below 1",
         lambda each: "yes" if each.eliminates else "no",
         " ".join("yes" if r < 1 else "no" for r in expected),

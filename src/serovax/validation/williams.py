@@ -123,7 +123,7 @@ def _equilibrium(table: Section[Group]) -> Iterator[Check]:
         reason="This is the paper's R0 as its text defines it; the line above is the threshold. "
         "Its formula, and the approximation that follows, are illegible in our copy, so the cause "
         "is not known. Of five readings tried, one rounds to both printed values: onward "
-        "infection of partners only, by carriers who never clear the virus (1.23 and 4.02).",
+        "infection of partners only, by carriers who never clear the virus (1.23 and 4.01).",
     )
 
 

@@ -272,7 +272,7 @@ def ages_of_cases() -> Iterator[Check]:
         [float(each.cases(TARGET) @ formulae.AGES) for each in models],
         printed="12 20",
         reason="The thesis reads 12 from a graph, and says that almost all these cases are aged 10 "
-        "to 14. Its equations put 67% there, with a mean age of 12.1, and 9% in adults. They give "
+        "to 14. Its equations put 67% there, with a mean age of 12.2, and 9% in adults. They give "
         "13.1 in all, or 12.6 in completed years. Why its run differs is not known.",
     )
     keys = _country("Tajikistan", "rates", TARGET) | disease
