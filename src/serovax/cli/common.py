@@ -17,7 +17,10 @@ if TYPE_CHECKING:
     from serovax.results.base import Result
 
 Json = Annotated[
-    bool, typer.Option("--json", help="Print one JSON document; all else goes to standard error.")
+    bool,
+    typer.Option(
+        "--json", metavar="", help="Print one JSON document; all else goes to standard error."
+    ),
 ]
 Out = Annotated[
     Path | None,

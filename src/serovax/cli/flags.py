@@ -21,7 +21,8 @@ REQUIRED = inspect.Parameter.empty
 
 @dataclass(frozen=True)
 class Flag:
-    metavar: str | None
+    metavar: str
+    """What the help shows as its value. A switch has none."""
     help: str
     kind: Any = str
     default: Any = None
@@ -41,12 +42,12 @@ class Flag:
 
 
 def switch(text: str) -> Flag:
-    return Flag(None, text, bool, False)
+    return Flag("", text, bool, False)
 
 
 def either(text: str, default: bool | None = None, negative: str = "no") -> Flag:
     """A switch with an opposite, as in `--compare/--no-compare`."""
-    return Flag(None, text, bool, default, spelling=f"--{{}}/--{negative}-{{}}")
+    return Flag("", text, bool, default, spelling=f"--{{}}/--{negative}-{{}}")
 
 
 def panel(title: str, **flags: Flag) -> dict[str, Flag]:

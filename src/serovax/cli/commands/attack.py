@@ -19,7 +19,10 @@ from serovax.cli.flags import Flag, analysis
 )
 def command(
     file: Annotated[
-        Path, typer.Argument(help="Cases and people at risk by age, or one row for each person.")
+        Path,
+        typer.Argument(
+            metavar="FILE", help="Cases and people at risk by age, or one row for each person."
+        ),
     ],
     **options: Any,
 ) -> "serovax.Result":

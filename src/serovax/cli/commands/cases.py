@@ -32,7 +32,9 @@ from serovax.cli.flags import Flag, analysis, panel, switch
     **shared.FILE,
 )
 def command(
-    file: Annotated[Path, typer.Argument(help="Cases by age: counts, or one row for each case.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Cases by age: counts, or one row for each case.")
+    ],
     **options: Any,
 ) -> "serovax.Result":
     """The force of infection by age, from cases notified before there was vaccination."""

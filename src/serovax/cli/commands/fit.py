@@ -67,11 +67,13 @@ def _numbers(example: str, text: str) -> Flag:
         group="Groups, each to be fitted on its own.",
     ),
     **panel(shared.READING, group=Flag("VALUE", "Read only this group of `--group-column`.")),
-    **shared.choice("equivocal", "What becomes of equivocal results, excluded by default"),
+    **shared.choice("equivocal", "How equivocal results count, left out by default"),
     **shared.FILE,
 )
 def command(
-    file: Annotated[Path, typer.Argument(help="Counts by age, or one row for each person.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Counts by age, or one row for each person.")
+    ],
     **options: Any,
 ) -> "serovax.Result":
     """The force of infection by age, from a serosurvey.

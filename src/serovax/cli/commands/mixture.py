@@ -20,7 +20,9 @@ from serovax.cli.flags import analysis
     **shared.FILE,
 )
 def command(
-    file: Annotated[Path, typer.Argument(help="Titres, one row for each person; ages optional.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Titres, one row for each person; ages optional.")
+    ],
     **options: Any,
 ) -> "serovax.Result":
     """Seroprevalence from titres with no cut-off, as a mixture of two groups.

@@ -65,7 +65,10 @@ INTRODUCTION = {
 )
 def survey(
     file: Annotated[
-        str, typer.Argument(help="A line list or survey table, or the example `luxembourg`.")
+        str,
+        typer.Argument(
+            metavar="FILE", help="A line list or survey table, or the example `luxembourg`."
+        ),
     ],
     **options: Any,
 ) -> "serovax.Result":
@@ -104,7 +107,8 @@ def efficacy(**options: Any) -> "serovax.Result":
 )
 def screening(
     file: Annotated[
-        Path | None, typer.Argument(help="Vaccinated and unvaccinated cases, by group or age.")
+        Path | None,
+        typer.Argument(metavar="FILE", help="Vaccinated and unvaccinated cases, by group or age."),
     ] = None,
     **options: Any,
 ) -> "serovax.Result":
@@ -162,7 +166,8 @@ def simulate(**options: Any) -> "serovax.Result":
     **shared.FILE,
 )
 def fisher(
-    file: Annotated[Path | None, typer.Argument(help="A table of counts.")] = None, **options: Any
+    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="A table of counts.")] = None,
+    **options: Any,
 ) -> "serovax.Result":
     """Fisher's exact test for a table with any number of rows and columns."""
     rows = [flags.numbers(row, "--row") for row in options.pop("row", ())]

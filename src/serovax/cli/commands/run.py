@@ -25,7 +25,10 @@ def command(
         typer.Option(metavar="ADDRESS", help="Run many countries on this Dask cluster."),
     ] = None,
     vimc: Annotated[
-        bool, typer.Option("--vimc", help="Also export countries in the VIMC burden template.")
+        bool,
+        typer.Option(
+            "--vimc", metavar="", help="Also export countries in the VIMC burden template."
+        ),
     ] = False,
 ) -> None:
     """Run a study: R0, the coverage that eliminates, and each programme against no vaccination."""

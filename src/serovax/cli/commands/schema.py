@@ -6,7 +6,9 @@ import typer
 
 
 def command(
-    as_json: Annotated[bool, typer.Option("--json", help="It is JSON either way.")] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", metavar="", help="It is JSON either way.")
+    ] = False,
 ) -> None:
     """Print the JSON Schema of study files, with which an editor completes and checks keys.
 

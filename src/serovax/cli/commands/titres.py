@@ -26,7 +26,9 @@ def _values(texts: list[str], flag: str) -> dict[str, str]:
     non_response=Flag("TERMS", 'What non-response depends on: "sex + dose".'),
     test=Flag("TERMS", 'Terms to test together: "sex + dose".'),
     compare=either("Fit the other models too.", True),
-    substitute=Flag("TITRE", "What substitution puts for a censored titre: half the limit.", float),
+    substitute=Flag(
+        "TITRE", "For substitution: a censored titre. By default, half the limit.", float
+    ),
     seed=shared.SEED,
     **panel(
         "Waning",
@@ -44,7 +46,8 @@ def _values(texts: list[str], flag: str) -> dict[str, str]:
     **shared.FILE,
 )
 def command(
-    file: Annotated[Path, typer.Argument(help="Titres, one row for each person.")], **options: Any
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Titres, one row for each person.")],
+    **options: Any,
 ) -> "serovax.Result":
     """What antibody titres depend on, and how fast they wane, allowing for a detection limit."""
     return serovax.titres(file, **options)

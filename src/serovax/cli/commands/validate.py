@@ -17,7 +17,10 @@ Paper = Annotated[
 
 
 def command(paper: Paper = None, out: Out = None, as_json: Json = False) -> None:
-    """Recompute five papers' results with this installation. The exit status is 1 on a drift."""
+    """Recompute five papers' results with this installation.
+
+    The exit status is 1 if any has drifted from its expected value.
+    """
     from serovax.report.save import check_folder
 
     if out is not None:

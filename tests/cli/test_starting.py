@@ -1,0 +1,77 @@
+"""`python -m serovax`, the help, and Ctrl-C while libraries load."""
+
+import subprocess
+import sys
+
+import pytest
+from test_public_names import commands
+
+import serovax
+
+COMMANDS = dict(commands())
+INTERRUPT = """
+import runpy, signal, sys, time
+
+class Finder:
+    def find_spec(self, name, *_):
+        if name == {module!r}:
+            sys.meta_path.remove(self)
+            {action}
+
+def press():
+    signal.raise_signal(signal.SIGINT)
+
+def disguise():
+    try:
+        press()
+    except KeyboardInterrupt:
+        raise ImportError("a broken installation") from None
+
+class Finaliser:
+    def __del__(self):
+        press()
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+sys.meta_path.insert(0, Finder())
+runpy.run_module("serovax", run_name="__main__")
+"""
+
+
+def python(*args, cwd):
+    command = [sys.executable, *args]
+    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=50, check=False)
+    return done.returncode, done.stdout, done.stderr
+
+
+def test_the_module_is_the_command(tmp_path):
+    found = python("-m", "serovax", "--version", cwd=tmp_path)
+    assert found == (0, f"serovax {serovax.__version__}\n", "")
+    status, _, said = python("-m", "serovax", "new", "x", "--example", "measels", cwd=tmp_path)
+    assert (status, said[:6]) == (2, "Error:")
+    assert "Did you mean 'measles'?" in said
+
+
+@pytest.mark.parametrize(
+    ("module", "action"),
+    [
+        ("typer", "press()"),
+        ("numpy", "press()"),
+        ("numpy", "disguise()"),
+        ("numpy", "Finaliser(); [time.sleep(0.01) for _ in range(6000)]"),
+    ],
+)
+def test_ctrl_c_during_an_import_ends_quietly(module, action, tmp_path):
+    script = INTERRUPT.format(module=module, action=action)
+    status, out, err = python("-c", script, "run", "measles", cwd=tmp_path)
+    assert (status, out, err.strip()) == (130, "", "")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_and_flag_has_help(name, cli):
+    command = COMMANDS[name]
+    assert command.help
+    assert all(each.help for each in command.params)
+    outcome = cli(*name.split()[1:], "-h")
+    assert outcome.status == 0
+    assert f"Usage: {name} " in outcome.out
