@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from serovax.errors import InputError, quote
-from serovax.estimate.cases import Sizes, describe, fit_cases
+from serovax.estimate.cases import describe, fit_cases
 from serovax.model.ages import OLDEST_AGE
+from serovax.model.contacts import Sizes
 from serovax.model.mortality import Mortality
 from serovax.model.population import FASTEST_GROWTH, Population, slowest_growth
 from serovax.read.cases import read_cases

@@ -18,7 +18,9 @@ def country_data(
     `country` and `un_files` are as in a study's `[population]`. Check `warnings`: it says what was
     borrowed from similar countries. Contacts are as published, and not yet reciprocal.
     """
-    data = CountryData(list(un_files) if isinstance(un_files, list | tuple) else [un_files])
+    if isinstance(un_files, str) or not isinstance(un_files, Sequence):
+        un_files = [un_files]
+    data = CountryData(list(un_files))
     found, contacts = data.demography(country), data.contacts(country)
     years = np.arange(found.first_year, found.last_year + 1)
     cells = pd.MultiIndex.from_product([years, range(found.people.shape[1])], names=["year", "age"])
