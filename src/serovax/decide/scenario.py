@@ -1,7 +1,7 @@
 """One draw of a study, and all that is measured on it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -20,6 +20,7 @@ from serovax.model.transmission import Transmission
 from serovax.solve.grid import Ladder
 from serovax.solve.lifetime import Profile
 from serovax.solve.long_run import long_run_r
+from serovax.solve.past import Past
 from serovax.solve.prevalence import prevalence
 from serovax.solve.projection import Calendar, Run, project
 from serovax.solve.start import burnt_in, equilibrium, perturbed, with_immunity
@@ -40,6 +41,8 @@ class Start:
     """On the first day, if that is not the one in which transmission was calibrated."""
     today: int | None = None
     """If given, R is watched for passing 1 from this year, and not from a programme's first."""
+    shared_years: int = field(default=0, compare=False)
+    """In which programmes are likely to have the same doses. It affects only speed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +113,10 @@ class Scenario:
                 state = burnt_in(transmission, self.calendar, state, start.burn_in)
         return perturbed(setting.disease, state, start.perturb), converged
 
+    @lazy
+    def _past(self) -> Past:
+        return Past(self.start.shared_years)
+
     def projects_like(self, other: "Scenario") -> bool:
         """Whether every programme has the same run in both."""
         same = (self.calendar, self.start) == (other.calendar, other.start)
@@ -135,7 +142,8 @@ class Scenario:
 
     def run(self, programme: Programme) -> Run:
         transmission = replace(self.transmission, setting=self.at_start.setting)
-        run = project(transmission, programme, self.calendar, self.initial[0])
+        past = None if programme.empty else self._past
+        run = project(transmission, programme, self.calendar, self.initial[0], past=past)
         if not np.isfinite(run.monthly_infections).all():
             r0 = reproduction_number(self.transmission)
             raise InputError(

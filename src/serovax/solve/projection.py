@@ -17,6 +17,7 @@ from serovax.solve.grid import Grid, grid_for
 from serovax.solve.kernel import project as kernel
 from serovax.solve.kernel.dosing import spare_for_dosing
 from serovax.solve.kernel.lanes import LANES, aligned
+from serovax.solve.past import Past
 from serovax.solve.reproduction import exposure_for
 from serovax.solve.timetable import Plan, plan_for
 from serovax.units import DAYS_PER_YEAR
@@ -174,6 +175,7 @@ def project(
     calendar: Calendar,
     state: Floats,
     tape: Tape | None = None,
+    past: Past | None = None,
 ) -> Run:
     """Run from `state`: shares by [stratum, compartment, slot] on 1 January, with no doses had."""
     setting, years = transmission.setting, calendar.years
@@ -217,18 +219,15 @@ def project(
     )
     visits, work = plan.schedule.visits, cells.work_for(flows)
     room = kernel.Room(aligned(strata, len(flows.at_risk), width), spare_for_dosing(visits))
-    kernel.project(
-        rates,
-        contact,
-        renewal,
-        plan.table,
-        visits,
-        exposure.bands,
-        cohorts,
-        float(grid.sizes.sum()),
-        work,
-        room,
-        record,
-    )
+    fixed = (rates, contact, renewal, plan.table, visits, exposure.bands, cohorts)
+    people, done = float(grid.sizes.sum()), 0
+    if past is not None and 0 < past.years < years:
+        inputs, done = past.inputs(plan, rates, cohorts, grid.per_year), past.years
+        if (recalled := past.recall(inputs, cohorts, record)) is not None:
+            people = recalled
+        else:
+            people = kernel.project(*fixed, people, work, room, record, 0, done)
+            past.keep(inputs, cohorts, people, record)
+    kernel.project(*fixed, people, work, room, record, done, years)
     last = cohorts.state[..., head : head + grid.slots].sum(axis=1)
     return Run(transmission, programme, calendar, grid, plan, record, last)

@@ -112,6 +112,7 @@ class Chain:
                 evidence.immune,
                 design.first_population,
                 design.today,
+                _shared_years(design),
             ),
             found.force,
         )
@@ -224,6 +225,16 @@ class Chain:
         finally:
             pool.shutdown(cancel_futures=True)
         return done
+
+
+def _shared_years(design: Design) -> int:
+    """Those before a country's today, up to the first in which routine coverage differs."""
+    years = np.arange(design.calendar.start, design.today or 0)
+    totals = np.zeros((len(design.programmes) - 1, len(years)))
+    for total, programme in zip(totals, design.programmes[1:], strict=True):
+        for dose in programme.routine:
+            total += dose.coverage.at(years)
+    return int((totals == totals[:1]).all(axis=0).cumprod().sum())
 
 
 def _measure(scenario: Scenario, design: Design, runs: list[Run]) -> Measured:

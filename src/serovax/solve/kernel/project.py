@@ -204,36 +204,46 @@ def project(
     work: Work,
     room: Room,
     record: Record,
-) -> None:
-    """`cohorts` start and end with their head at `renewal.per_year`, and first hold `people`."""
+    first_year: int,
+    end_year: int,
+) -> float:
+    """From one 1 January to another. A later call can go on from there, with the people returned.
+
+    `cohorts` start and end with their head at `renewal.per_year`, and first hold `people`.
+    """
     per_year, steps, compartments = renewal.per_year, renewal.cohorts.size, renewal.mothers.size
     per_month, half, head = per_year // 12, 0.5 / per_year, per_year
     dose_rows = compartments + record.counted.shape[2]
+    first, last = 2 * per_year * first_year, 2 * per_year * end_year
     number, table, seen = 0, timetable.tables[0], 0.0
+    while number < timetable.rounds.shape[0] and 2 * timetable.rounds[number, 0] < first:
+        number += 1
     sum_cells(cells, contact, table, cohorts, head, people, work)
-    for tick in range(2 * steps + 1):  # half steps
-        step, middle = tick // 2, tick % 2
+    for tick in range(first, last + 1):  # half steps
+        step, middle, recorded = tick // 2, tick % 2, tick == first > 0
         year, month = step // per_year, step // per_month
 
         if not middle and step % per_month == 0:
             ended = record.exposures[month - 1, 1] if month else record.exposures[0, 0]
-            look(cells, table, cohorts, head, work, room.at_risk)
-            _expose(cells, bands, room.at_risk, head, people, ended)
-            for k in range(compartments if month else 0):
-                record.monthly[2, month - 1] += work.totals[k] * people
+            if not recorded:
+                look(cells, table, cohorts, head, work, room.at_risk)
+                _expose(cells, bands, room.at_risk, head, people, ended)
+                for k in range(compartments if month else 0):
+                    record.monthly[2, month - 1] += work.totals[k] * people
             for entry in range(ended.size if step < steps else 0):
                 record.exposures[month, 0, entry] = ended[entry]
 
-        if middle or step == steps or timetable.pauses[step]:
-            then = max(tick - 1, 0) // (2 * per_year)
-            for counter in range(record.doses.shape[1]):
-                record.doses[then, counter] += work.totals[dose_rows + counter] * people
-            carry(cells, table, cohorts, head, work, record.counted[then])
-            if tick % (2 * per_year) == 0:
-                move_back(cohorts, head, per_year)
-                head = per_year
-                sum_ranges(cells, cohorts, head, record.ages, 1.0, record.census[year])
-            if step == steps:
+        if middle or tick == last or timetable.pauses[step]:
+            if not recorded:
+                then = max(tick - 1, 0) // (2 * per_year)
+                for counter in range(record.doses.shape[1]):
+                    record.doses[then, counter] += work.totals[dose_rows + counter] * people
+                carry(cells, table, cohorts, head, work, record.counted[then])
+                if tick % (2 * per_year) == 0:
+                    move_back(cohorts, head, per_year)
+                    head = per_year
+                    sum_ranges(cells, cohorts, head, record.ages, 1.0, record.census[year])
+            if tick == last:
                 break
             table, seen, first_round = timetable.tables[tick], 0.0, number
             if middle:
@@ -258,3 +268,4 @@ def project(
         counted = work.totals[compartments] * people
         record.monthly[0, month] += counted - seen
         seen = counted
+    return people
