@@ -1,6 +1,7 @@
 """Open a saved page in headless Chromium, and check it as a reader would meet it."""
 
 import shutil
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -19,30 +20,59 @@ def launch(playwright, api):
         pytest.skip("no Chromium: put one on PATH, or run `playwright install chromium`")
 
 
+@contextmanager
+def _tab(**options):
+    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    with api.sync_playwright() as playwright, launch(playwright, api) as browser:
+        yield browser.new_page(offline=True, **options)
+
+
+def _watch(tab, paths):
+    """The list that will hold each console error, and each request for anything but the pages."""
+    addresses, faults = {Path(path).resolve().as_uri() for path in paths}, []
+
+    def only_the_pages(route):
+        if route.request.url in addresses:
+            route.continue_()
+        else:
+            faults.append(f"request for {route.request.url}")
+            route.abort()
+
+    tab.route("**/*", only_the_pages)
+    tab.on("console", lambda note: note.type == "error" and faults.append(note.text))
+    tab.on("pageerror", lambda error: faults.append(f"script error: {error}"))
+    return faults
+
+
+def _open(tab, path, faults):
+    tab.goto(Path(path).resolve().as_uri())
+    faults += [f"broken or undescribed image: {alt!r}" for alt in tab.evaluate(BROKEN_IMAGES)]
+
+
+def faults_on_a_phone(paths):
+    """Each faulty page's requests, console errors, broken images and overflow, from one browser."""
+    found = {}
+    with _tab(viewport=SCREENS["phone"]) as tab:
+        faults = _watch(tab, paths)
+        for path in paths:
+            _open(tab, path, faults)
+            if (extra := tab.evaluate(OVERFLOW)) > 0:
+                faults.append(f"overflow of {extra} px")
+            if faults:
+                found[path] = faults.copy()
+                faults.clear()
+    return found
+
+
 def check_page(path, pictures=None):
     """Return the page's visible text. With `pictures`, save screenshots and the PDF there.
 
     Fails on a request for anything else, a console error, a broken image, sideways overflow on a
     phone or a desktop, or a page that does not print.
     """
-    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    address = Path(path).resolve().as_uri()
-    faults = []
-
-    def only_the_page(route):
-        if route.request.url == address:
-            route.continue_()
-        else:
-            faults.append(f"request for {route.request.url}")
-            route.abort()
-
-    with api.sync_playwright() as playwright, launch(playwright, api) as browser:
-        tab = browser.new_page(offline=True)
-        tab.route("**/*", only_the_page)
-        tab.on("console", lambda note: note.type == "error" and faults.append(note.text))
-        tab.on("pageerror", lambda error: faults.append(f"script error: {error}"))
-        tab.goto(address)
-        faults += [f"broken or undescribed image: {alt!r}" for alt in tab.evaluate(BROKEN_IMAGES)]
+    with _tab() as tab:
+        faults = _watch(tab, [path])
+        _open(tab, path, faults)
         for name, size in SCREENS.items():
             tab.set_viewport_size(size)
             if (extra := tab.evaluate(OVERFLOW)) > 0:
@@ -58,12 +88,10 @@ def check_page(path, pictures=None):
 
 def first_screen(path):
     """The text of every paragraph that is wholly in view on a 1280 x 720 screen."""
-    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
     in_view = (
         "[...document.querySelectorAll('p')]"
         ".filter(p => p.getBoundingClientRect().bottom <= innerHeight).map(p => p.innerText)"
     )
-    with api.sync_playwright() as playwright, launch(playwright, api) as browser:
-        tab = browser.new_page(offline=True, viewport={"width": 1280, "height": 720})
+    with _tab(viewport={"width": 1280, "height": 720}) as tab:
         tab.goto(Path(path).resolve().as_uri())
         return "\n".join(tab.evaluate(in_view))

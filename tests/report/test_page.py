@@ -117,6 +117,28 @@ def test_nothing_is_cut_off_or_covered_by_the_legend():
     assert top.y1 <= figure.bbox.y1
 
 
+def test_ticks_that_change_with_the_margins_are_not_cut_off():
+    figure, panels = style.new_panels(2)
+    for axes, title in zip(panels, ("Short", "A title that is long " * 3), strict=True):
+        style.label(axes, "Year", title=title)
+        axes.set_ylim(0, 0.09)
+        style.format_ticks(axes.yaxis, "percent")
+    figure.savefig(io.BytesIO(), format="png")
+    assert panels[0].get_tightbbox().x0 >= 0.1 * figure.dpi
+
+
+def test_a_low_figure_holds_a_long_title_wide_names_and_a_tall_key():
+    figure, axes = style.new_figure("Share", title="A long title " * 3, height=1.6)
+    for number in range(6):
+        axes.barh(
+            ["WIDE NAME OF A GROUP"], [1], label=f"A long name for one of the parts, {number}"
+        )
+    style.legend(axes)
+    figure.savefig(io.BytesIO(), format="png")
+    assert figure.legends[0].get_window_extent().y1 <= axes.get_tightbbox().y0
+    assert axes.get_tightbbox().x1 <= figure.bbox.x1
+
+
 def test_a_figure_shows_in_a_notebook_without_pyplot_or_global_settings():
     script = """
 import sys, matplotlib

@@ -47,7 +47,7 @@ def prevalence_figure(programmes: Programmes) -> Figure:
     for axes in panels[1:]:
         _lines(axes, programmes, [each.hbsag_at_five for each in every])
         axes.axhline(TARGET, color=style.INK, lw=1, ls=":")
-        _shares(axes, "Year", "HBsAg in five-year-olds, and the target of 0.1%")
+        _shares(axes, "Year", "HBsAg at age five, and the target of 0.1%")
         axes.set_ylim(top=max(axes.get_ylim()[1], 1.15 * TARGET))
     style.legend(panels[0])
     return figure
@@ -103,7 +103,7 @@ def per_dose_figure(programmes: Programmes) -> Figure:
     style.format_ticks(below.xaxis, "percent")
     finals = np.array([each.per_dose.value[-1] for each in every[1:]])
     for line in below.lines:
-        line.set_marker("o")
+        line.set(marker="o", markersize=4)
     for axes in (above, below):
         if (finals > 0).all() and finals.max() > 10 * finals.min():
             axes.set_yscale("log")

@@ -30,7 +30,7 @@ def gap_figure(country: CountryResult) -> Figure:
                 axes.stairs(high, edges, baseline=low, fill=True, color=colour, alpha=style.BAND)
     above.axhline(needed, color=style.INK, lw=0.9, ls=":", label=f"Needed: {needed:.1%}")
     style.label(above, title=f"Immune on 1 January {country.today}")
-    style.label(below, "Age (years)", title="The gap: people short of that level, at each age")
+    style.label(below, "Age (years)", title="The gap: people short of that level")
     above.set(xlim=(0, oldest), ylim=(None, 1.02))
     below.set(xlim=(0, oldest), ylim=(0, max(below.get_ylim()[1], 1)))
     style.format_ticks(above.yaxis, "percent")

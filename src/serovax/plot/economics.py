@@ -56,7 +56,8 @@ def acceptability_figure(found: Economics, curves: Acceptability, first: int) ->
         zip(found.options, curves.chance_best, strict=True), first
     ):
         chance.plot(prices, best, label=say.label(each.programme), **style.programme_style(index))
-    worth.plot(prices, curves.value_of_information, color=style.INK)
+    # An area, because a line would be taken for one of the programmes in the key.
+    worth.fill_between(prices, curves.value_of_information, color=style.GREY, alpha=0.6)
     style.label(chance, y="Chance of being best")
     style.label(
         worth, f"Worth of one DALY averted ({currency})", f"Value of information\n({currency})"

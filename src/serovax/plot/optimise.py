@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from serovax.plot.style import BLUE, GREY, INK, ORANGE, RED, format_ticks, legend, new_figure
+from serovax.plot.style import BLUE, INK, ORANGE, RED, format_ticks, legend, new_figure
 from serovax.results import optimise_words as words
 from serovax.results.run.numbers import capital
 
@@ -14,31 +14,33 @@ if TYPE_CHECKING:
     from serovax.results.optimise import OptimiseResult, Tried
 
 FEW_POINTS, MOST_VECTOR_POINTS = 100, 500
+TRIED = "#999999"
+"""Light enough that the frontier and the choice stand out from it without colour."""
 
 
 def _cloud(axes: Axes, result: "OptimiseResult", height: Callable[["Tried"], float]) -> None:
     for forbidden, name, colour, shape in (
-        (False, "Tried", GREY, "o"),
+        (False, "Tried", TRIED, "o"),
         (True, "Forbidden", ORANGE, "X"),
     ):
         if some := [each for each in result.tried if each.forbidden == forbidden]:
             x, y = [each.cost for each in some], [height(each) for each in some]
             many = len(some) > MOST_VECTOR_POINTS
-            size = 10 if len(result.tried) > FEW_POINTS else 36
+            size, alpha = (10, 0.45) if len(result.tried) > FEW_POINTS else (36, 0.9)
             axes.scatter(
                 x,
                 y,
                 s=size,
                 color=colour,
                 marker=shape,
-                alpha=0.45,
+                alpha=alpha,
                 lw=0,
                 label=name,
                 rasterized=many,
             )
     chosen = next(t for t in result.tried if t.programme == result.shortlist[0].programme)
     name = "The choice" if result.goal_met else "The closest"
-    axes.plot(chosen.cost, height(chosen), "*", color=RED, markersize=15, zorder=4, label=name)
+    axes.plot(chosen.cost, height(chosen), "*", color=RED, mec=INK, ms=17, zorder=4, label=name)
     if result.goal.budget is not None:
         axes.axvline(result.goal.budget, color=INK, linestyle="--", linewidth=1, label="Budget")
     format_ticks(axes.xaxis, "count")

@@ -166,7 +166,7 @@ def _grid(programmes: Programmes, x: str, y: str) -> tuple[Figure, list[Axes]]:
 def _lines(axes: Axes, programmes: Programmes, curves: Sequence[Curve]) -> None:
     for index, (programme, curve) in enumerate(zip(programmes, curves, strict=True)):
         look, name = style.programme_style(index), label(programme.name)
-        marker = "o" if len(curve.at) < 4 else None
+        marker = "x" if len(curve.at) < 4 else None  # a dot means a year that is worse
         axes.plot(curve.at, curve.value, lw=1.7, marker=marker, label=name, **look)
         if len(curves) <= MOST_BANDS:
             style.band(axes, curve.at, curve.low, curve.high, look["color"])

@@ -62,15 +62,32 @@ class HouseFigure(Figure):
     """
 
     def draw(self, renderer: RendererBase) -> None:
+        ticks = self._literal_ticks()
+        if self.get_layout_engine() is None and self.axes:
+            places = _tick_places(ticks)
+            self._set_margins(renderer, ticks)
+            if _tick_places(ticks) != places:  # a resized panel can take other, wider ticks
+                self._set_margins(renderer, self._literal_ticks())
+            self._keep_titles_in(renderer)
+        super().draw(renderer)
+
+    def _literal_ticks(self) -> dict[Axis, list[Text]]:
+        """Each axis's tick labels, once they and all other text are literal."""
         ticks: dict[Axis, list[Text]] = {
             axis: _tick_labels(axis) for axes in self.axes for axis in (axes.xaxis, axes.yaxis)
         }
         for text in self.findobj(Text):
             text.set_parse_math(False)
             text.set_text(_drawable(text.get_text()))
-        if self.get_layout_engine() is None and self.axes:
-            self._set_margins(renderer, ticks)
-        super().draw(renderer)
+        return ticks
+
+    def _keep_titles_in(self, renderer: RendererBase) -> None:
+        """Wide names beside a panel can push its title off the right edge."""
+        for axes in self.axes:
+            for text in axes.get_children():
+                if isinstance(text, Text) and text.get_text() == (axes.get_title("left") or None):
+                    over = text.get_window_extent(renderer).x1 + _EDGE * self.dpi - self.bbox.x1
+                    text.set_x(text.get_position()[0] - max(over, 0) / axes.bbox.width)
 
     def _set_margins(self, renderer: RendererBase, ticks: dict[Axis, list[Text]]) -> None:
         def inches(artists: Sequence[Artist], side: str) -> float:
@@ -89,7 +106,8 @@ class HouseFigure(Figure):
             rows, columns = grid.get_topmost_subplotspec().get_gridspec().get_geometry()
         width, height = self.get_size_inches()
         left, right = min(room["left"], 0.5 * width), min(max(room["right"], 0.3), 0.3 * width)
-        top, bottom = min(room["top"], 0.3 * height), min(room["bottom"] + key, 0.6 * height)
+        top = min(room["top"], 0.3 * height)
+        bottom = min(room["bottom"] + key, 0.9 * height - top)
         between = room["top"] + room["bottom"] - _EDGE
         self.subplots_adjust(
             left=left / width,
@@ -113,6 +131,10 @@ def _drawable(text: str) -> str:
 
 def _lines(text: str) -> float:
     return _LINE * len(text.splitlines())
+
+
+def _tick_places(axes: Iterable[Axis]) -> list[list[float]]:
+    return [list(axis.get_majorticklocs()) for axis in axes]
 
 
 def _tick_labels(axis: Axis) -> list[Text]:

@@ -100,7 +100,7 @@ def _closed(dose: OneDose) -> Curve:
 
 def second_dose_figure(dose: SecondDose) -> Figure:
     x = f"Coverage of the first dose, at {say.age(dose.first_age)}"
-    title = f"Coverage needed with a second dose at {say.age(dose.age)}"
+    title = f"Coverage needed for dose 2, at {say.age(dose.age)}"
     figure, axes = style.new_figure(x, "", title, height=HEIGHT)
     curve = dose.by_first_coverage
     _band(axes, curve)

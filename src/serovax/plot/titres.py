@@ -85,12 +85,12 @@ def _scatter(axes: Axes, x: Floats, y: Floats, censored: Flags, tails: int = 0) 
     shown = np.zeros(len(x), dtype=bool)
     shown[np.linspace(0, len(x) - 1, MOST_POINTS).astype(int)] = True
     shown[:tails] = shown[max(len(x) - tails, 0) :] = True
-    for rows, colour, name in (
-        (shown & ~censored, style.BLUE, "Measured"),
-        (shown & censored, style.ORANGE, "Beyond a limit"),
+    for rows, shape, colour, name in (
+        (shown & ~censored, "o", style.BLUE, "Measured"),
+        (shown & censored, "x", style.RED, "Beyond a limit"),
     ):
         if rows.any():
-            axes.plot(x[rows], y[rows], "o", color=colour, ms=3.5, mew=0, alpha=0.5, label=name)
+            axes.plot(x[rows], y[rows], shape, color=colour, ms=3.5, alpha=0.6, label=name)
 
 
 def _group_means(axes: Axes, x: Floats, residuals: Floats) -> None:

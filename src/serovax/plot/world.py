@@ -3,7 +3,7 @@
 import json
 from collections.abc import Collection
 from functools import cache
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,8 @@ from serovax.results.world import Area, WorldResult
 LIMITS = (10.0, 30.0, 100.0, 300.0, 1000.0)
 COLOURS = ("#ffffcc", "#fee391", "#feb24c", "#fc6a32", "#cb181d", "#67001f")
 NOT_RUN, FAILED = "#e9ecef", "#5b8db8"
+HATCHES, HATCH_COLOUR = {NOT_RUN: "////", FAILED: "xxxx"}, "#c4c8cc"
+"""Without colour, either would look like one of the bands."""
 MOST_PANELS = 4
 WORLD_CENTRE, WORLD_HALF = np.array([0.025, 0.125]), np.array([2.775, 1.205])
 CLOSEST_VIEW = 0.25
@@ -66,6 +68,11 @@ def _view(codes: Collection[str]) -> dict[str, tuple[float, float]]:
     return {"xlim": xlim, "ylim": ylim}
 
 
+def _swatch(colour: str) -> Patch:
+    edge = HATCH_COLOUR if colour in HATCHES else style.GREY
+    return Patch(facecolor=colour, edgecolor=edge, linewidth=0.4, hatch=HATCHES.get(colour))
+
+
 def incidence_map(result: WorldResult, programme: int) -> Figure:
     """Each country in the colour of its mean incidence. A small one is a dot."""
     limits = _limits(result)
@@ -77,13 +84,18 @@ def incidence_map(result: WorldResult, programme: int) -> Figure:
     figure.set_layout_engine("none")
     axes = figure.add_axes((0, 0.22, 1, 0.69))
     rings = [(code, ring) for code, own in _outlines()["outlines"].items() for ring in own]
-    shapes = PolyCollection(
-        [_projected(ring) for _, ring in rings],
-        facecolors=[colours.get(code, NOT_RUN) for code, _ in rings],
-        edgecolors=style.GREY,
-        linewidths=0.2,
-    )
-    axes.add_collection(shapes)
+    every = [(colours.get(code, NOT_RUN), ring) for code, ring in rings]
+    # In the outlines' order, which puts a country above one that surrounds it.
+    for hatch, run in groupby(every, key=lambda each: HATCHES.get(each[0])):
+        filled = list(run)
+        shapes = PolyCollection(
+            [_projected(ring) for _, ring in filled],
+            facecolors=[colour for colour, _ in filled],
+            edgecolors=style.GREY if hatch is None else HATCH_COLOUR,
+            linewidths=0.2,
+            hatch=hatch,
+        )
+        axes.add_collection(shapes)
     if dots := {code: at for code, at in _outlines()["dots"].items() if code in colours}:
         x, y = _projected(list(dots.values())).T
         fill = [colours[code] for code in dots]
@@ -96,7 +108,7 @@ def incidence_map(result: WorldResult, programme: int) -> Figure:
     key = dict(zip(bands, COLOURS, strict=True)) | {"not run": NOT_RUN}
     key |= {"failed": FAILED} if result.failed else {}
     figure.legend(
-        [Patch(facecolor=colour, edgecolor=style.GREY, linewidth=0.4) for colour in key.values()],
+        [_swatch(colour) for colour in key.values()],
         list(key),
         title=f"Infections a year per 100,000 people, {result.span}",
         loc="lower center",

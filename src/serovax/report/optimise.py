@@ -1,7 +1,7 @@
 """The page for a search: what to choose, its cost, how sure that is, and what would change it."""
 
 import calendar
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from serovax.plot.optimise import r_figure
 from serovax.report.page import (
@@ -53,11 +53,15 @@ def _cards(result: OptimiseResult) -> Iterator[Card]:
         yield Card("The next campaign", "None", "The best programme has no campaign.")
 
 
+def _doses(description: Sequence[str]) -> str:
+    return "; ".join(line[0].lower() + line[1:] for line in description)
+
+
 def _frontier(result: OptimiseResult) -> Table:
     header = ["Programme", words.cost_heading(result), numbers.capital(result.burden_unit)]
     rows = [
         [
-            "; ".join(step.description),
+            numbers.capital(_doses(step.description)),
             numbers.short_count(step.cost),
             numbers.short_count(step.burden),
             numbers.NONE if (r := step.incremental_ratio) is None else numbers.short_count(r),
@@ -83,11 +87,12 @@ def _stated(result: OptimiseResult) -> Table:
 def page(result: OptimiseResult) -> Page:
     chosen = result.shortlist[0]
     about_r = chosen.highest_r is not None
-    doses = "; ".join(line[0].lower() + line[1:] for line in chosen.description)
+    doses = _doses(chosen.description)
     blocks: list[Block] = [Lead(f"{words.verdict(result)} {doses}."), Cards(list(_cards(result)))]
     if result.would_change_it:
         blocks += [Heading("What would change it", 3), Bullets(result.would_change_it)]
-    caption = "Each row says how it differs from the first. Chances are from the fresh draws."
+    caption = "Each row says how it differs from the first."
+    caption += " Chances are from the fresh draws." * (chosen.chance is not None)
     blocks += [Heading("Alternatives"), Table(*words.shortlist(result), caption), _stated(result)]
     blocks += [Warnings(result.warnings), Heading("What more money buys")]
     if about_r:

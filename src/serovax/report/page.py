@@ -23,6 +23,7 @@ _NUMERIC = re.compile(
     r"[-−+<>≤≥~$£€× ]*\.?\d|(–|none|any|infeasible|throughout|hovers about 1|even 100% fails.*)$"
 )
 _LONGEST_NUMBER = 48
+_LONGEST_NARROW_NAME = 12
 _MOST_SERIOUS = 2
 """More would push the answer off the first screen."""
 
@@ -95,6 +96,12 @@ class Table:
         cells = [str(row[column]) for row in self.rows if row[column]]
         numbers = sum(len(cell) <= _LONGEST_NUMBER and bool(_NUMERIC.match(cell)) for cell in cells)
         return column > 0 and not self.prose and 2 * numbers >= len(cells)
+
+    @property
+    def stacks(self) -> bool:
+        """Whether, on a phone, each row's name goes above its cells, to leave them the width."""
+        longest = max((len(str(row[0])) for row in self.rows), default=0)
+        return not self.prose and len(self.header) >= 4 and longest > _LONGEST_NARROW_NAME
 
 
 @dataclass(frozen=True)

@@ -68,8 +68,8 @@ def _page(result: Result, layout: ModuleType) -> str:
     page, record = layout.page(result), result.provenance
     if record.function in ("", "run"):
         return render(page)
-    lines = [f"serovax.{record.function}, with:"]
-    lines += [f"  {key} = {each!r}" for key, each in record.options.items() if each is not None]
+    options = [f"  {key} = {each!r}" for key, each in record.options.items() if each is not None]
+    lines = [f"serovax.{record.function}{', with:' * bool(options)}", *options]
     lines += [f"SHA-256 of {name}: {digest}" for name, digest in record.inputs.items()]
     lines += [", ".join(f"{name} {number}" for name, number in record.versions.items())]
     text = "\n".join([*lines, "", record.study]).strip()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from serovax.plot.world import incidence_map, totals_figure
 from serovax.report.page import (
+    Alert,
     Block,
     Bullets,
     Card,
@@ -81,8 +82,16 @@ def _answer(result: WorldResult) -> Iterator[Block]:
         burdens = (*burdens[:2], *deaths[:1])
     harms = say.listed([_counted(each) for each in burdens], MOST_IN_LEAD)
     yield Lead(f"With no vaccination, {result.extent} would have {harms} in {result.span}.")
+    yield from _harm(result)
     yield from _carriers(result)
     yield Cards([_card(result, n, each) for n, each in enumerate(others, start=1)], wide=True)
+
+
+def _harm(result: WorldResult) -> Iterator[Alert]:
+    """Totals that fall can hide harm in one country, or in the long run."""
+    if found := [each.message for each in result.warnings if each.name == "outcome_worse"]:
+        more = f" The warnings below give {len(found) - 1} more." * (len(found) > 1)
+        yield Alert(found[0] + more, "Vaccination can make an outcome worse")
 
 
 def _counted(burden: Burden) -> str:

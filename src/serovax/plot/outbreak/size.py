@@ -23,13 +23,13 @@ def size_figure(result: SizeResult) -> Figure:
     starts = np.arange(0, shown, width)
     middles = starts + (width - 1) / 2
     exact = np.add.reduceat(result.probability[:shown], starts)
-    above.bar(middles, exact, width=0.85 * width, label="Exact")
+    above.bar(middles, exact, width=0.85 * width, color=style.SKY, label="Exact")
     below.step(np.arange(shown), at_least[:shown], where="mid")
     if runs := result.simulation:
         simulated = np.add.reduceat(runs.frequency[:shown], starts)
-        above.plot(middles, simulated, ".", color=style.RED, label="Simulated")
+        above.plot(middles, simulated, ".", color=style.INK, label="Simulated")
         tail = np.cumsum(runs.frequency[::-1])[::-1]
-        below.step(np.arange(shown), tail[:shown], "--", where="mid", color=style.RED)
+        below.step(np.arange(shown), tail[:shown], "--", where="mid", color=style.INK)
         style.legend(above)
     title = "Size of the outbreak" + (f", in bars of {width:,} cases" if width > 1 else "")
     style.label(above, y="Chance", title=title)
@@ -48,12 +48,13 @@ def course_figure(simulation: Simulation) -> Figure:
     for course in simulation.courses:
         axes.step(course.days, course.cases, where="post", color=style.BLUE, alpha=0.5, linewidth=1)
         axes.plot(course.days[-1:], course.cases[-1:], ".", color=style.BLUE)
+    axes.locator_params(axis="y", integer=True)
     return figure
 
 
 def likelihood_figure(result: R0Result) -> Figure:
     """The exact likelihood, beside the normal curve that the martingale's interval assumes."""
-    title = "How well each R0 explains the outbreak's size"
+    title = "How well each R0 explains the outbreak"
     figure, axes = style.new_figure("R0", "Relative likelihood", title)
     if curve := result.curve:
         bounded = result.r0.value is None

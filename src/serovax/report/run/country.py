@@ -11,6 +11,11 @@ from serovax.results.run.country import CountryResult
 from serovax.results.run.result import RunResult
 from serovax.units import class_label
 
+TODAY = (
+    "“Aged 1+” is the part of the gap beyond infancy, and “Most at” the ages with the largest "
+    "share of that part."
+)
+
 
 def today(result: RunResult) -> list[Block]:
     if (country := result.country) is None:
@@ -27,7 +32,7 @@ def _gap(result: RunResult, country: CountryResult) -> list[Block]:
         "counts infection, vaccine and maternal protection."
     )
     return [
-        Table(*words.today_table(result, country)),
+        Table(*words.today_table(result, country), TODAY),
         Paragraph(meaning),
         Chart(
             figures.gap_figure(country),

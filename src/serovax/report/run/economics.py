@@ -132,7 +132,10 @@ def _costs(result: RunResult, found: Economics) -> Iterator[Block]:
         [say.label(o.programme), *(_maybe(o.averted_per_million[name]) for name in MAIN)]
         for o in found.options[1:]
     ]
-    caption = f"Averted for each {words.money(found, 1e6)} more spent on the programme."
+    caption = (
+        f"Averted for each {words.money(found, 1e6)} more spent on the programme. Health is not "
+        "discounted in this table, so its DALYs can be many more than the cost per DALY implies."
+    )
     yield Table(["Programme", *(LABELS[name] for name in MAIN)], rows, caption)
 
 
@@ -177,6 +180,15 @@ def _measures(result: RunResult, cell: Callable[[Impact], str], caption: str, fi
     return Table(["Programme", *(LABELS[name] for name in names)], rows, caption)
 
 
+def _other_deaths(result: RunResult) -> str:
+    """Why the page gives two totals of deaths, if it does."""
+    named = [each for each in result.programmes[0].outcomes if "death" in each.name.casefold()]
+    outcomes = sum(each.total.value or 0 for each in named)
+    if not 0 < 1.001 * outcomes < (result.burden[0].measures["deaths"].total.value or 0):
+        return ""
+    return " Deaths here are from every fatal condition, so they exceed those under Outcomes."
+
+
 def _burden(result: RunResult) -> Iterator[Block]:
     if not any(
         each.measures["cases"].total.value or any(each.conditions.values())
@@ -189,7 +201,7 @@ def _burden(result: RunResult) -> Iterator[Block]:
         "leads to it. Nothing here is discounted. Many of the figures behind it are assumptions: "
         "they are listed below, and a study can replace any under [[burden]]."
     )
-    caption = f"Totals, {run_words.span(result)}."
+    caption = f"Totals, {run_words.span(result)}.{_other_deaths(result)}"
     yield _measures(result, lambda each: say.stated(each.total, short), caption, 0)
     if result.economics:
         yield Chart(

@@ -155,7 +155,8 @@ def _valleys(programmes: Sequence[ProgrammeResult]) -> Iterator[Table]:
             for valley in programme.valleys:
                 if valley.year == year:
                     ages = class_label(valley.from_, valley.to)
-                    return f"{1 - valley.susceptible:.0%} (ages {ages})"
+                    noun = "age" if ages.isdigit() else "ages"
+                    return f"{1 - valley.susceptible:.0%} ({noun} {ages})"
             return say.NONE
 
         return cell

@@ -179,7 +179,8 @@ def _alternatives(result: RunResult) -> Iterator[Block]:
     feasible = sorted((a for a in every if a.long_run_r), key=lambda a: (a.bound, a.r0.value or 0))
     yield Table(header, [row(each) for each in feasible], caption)
     if failed := [[a.name, f"{say.capital(a.infeasible)}."] for a in every if a.infeasible]:
-        yield Table(["Mixing", "Why it cannot give those forces"], failed, prose=True)
+        caption = "These kinds of mixing cannot give those forces."
+        yield Table(["Mixing", "Why not"], failed, caption, prose=True)
 
 
 def _margin(margin: Margin) -> str:
