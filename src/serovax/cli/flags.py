@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -35,10 +36,23 @@ class Flag:
     def parameter(self, name: str) -> inspect.Parameter:
         spelt = (self.spelling or "--{}").replace("{}", name.replace("_", "-"))
         option = typer.Option(
-            spelt, metavar=self.metavar, help=self.help, rich_help_panel=self.panel
+            spelt,
+            metavar=self.metavar,
+            help=self.help,
+            rich_help_panel=self.panel,
+            parser=partial(_number, self.kind) if self.kind in (int, float) else None,
         )
         kind = self.kind | None if self.default is None else self.kind
         return _keyword(name, Annotated[kind, option], self.default)
+
+
+def _number(kind: type[float], text: str) -> float:
+    try:
+        return kind(text)
+    except ValueError:
+        expected = "a whole number, such as 10880" if kind is int else "a number, such as 1250.5"
+        advice = "Write it with no commas, spaces or units."
+        raise typer.BadParameter(f"found {quote(text)}; expected {expected}. {advice}") from None
 
 
 def switch(text: str) -> Flag:

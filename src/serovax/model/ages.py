@@ -25,8 +25,10 @@ def check_edges(edges: Sequence[float], place: str) -> None:
         raise InputError(
             place,
             quote([float(edge) for edge in edges]),
-            f"rising ages in years, from 0 to at most {OLDEST_AGE:g}",
-            "Give the lower edge of each class, such as 0, 5, 10, 15, 20.",
+            f"rising ages in years, starting from 0, and none above {OLDEST_AGE:g}",
+            "The first must be 0, so that every age is in a class: put 0 in front."
+            if rising and len(edges) and 0 < edges[0] <= edges[-1] <= OLDEST_AGE
+            else "Give the lower edge of each class, such as 0, 5, 10, 15, 20.",
         )
 
 
