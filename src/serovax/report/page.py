@@ -22,6 +22,7 @@ Tone = Literal["good", "bad", "caution", "neutral"]
 _NUMERIC = re.compile(
     r"[-−+<>≤≥~$£€× ]*\.?\d|(–|none|any|infeasible|throughout|hovers about 1|even 100% fails.*)$"
 )
+_CODE = re.compile(r"`([^`\n]+)`")
 _LONGEST_NUMBER = 48
 _LONGEST_NARROW_NAME = 12
 _MOST_SERIOUS = 2
@@ -184,6 +185,7 @@ def _template() -> "jinja2.Template":
         lstrip_blocks=True,
     )
     environment.filters["image"] = _image
+    environment.filters["pieces"] = _CODE.split
     environment.filters["kind"] = lambda block: type(block).__name__
     return environment.get_template("page.html")
 
