@@ -24,6 +24,8 @@ NAMES = [
     *(f"{log}_{name}" for log in ("log", "ln", "log10", "log2") for name in USUAL["titre"]),
 ]
 LARGEST_LOG = 30.0
+LEAST_FOLD = 6.0
+"""The middle 80% of plain titres usually span more than this."""
 MOST_DILUTIONS = 20
 _LOG_NAME = re.compile(r"(?<![a-z])(log|ln)", re.IGNORECASE)
 _UNDETECTED = re.compile(
@@ -86,7 +88,8 @@ def log_titres(
         table.refuse(worded, column, "a titre, or a limit such as <8", advice)
     values = np.zeros(len(table))
     values[~worded] = table.take(~worded).numbers(column, prefixes="<>≤≥=", dilutions=True)
-    logged = _are_logs(table, column, values, logged)
+    stated, logged = logged is not None, _are_logs(table, column, values, logged)
+    scale = () if stated or logged else _scale_doubts(column, values)
     kind = "logarithms already" if logged else "plain titres, and their natural logs fitted"
     table = table.noting(f"{quote(column)} was read as {kind}.")
     limits = _limits(limit, upper_limit, logged)
@@ -114,7 +117,7 @@ def log_titres(
             f"step and the next, give {setting('dilution_steps')}."
         )
     doubts = () if step else _piled_up(values, below, above)
-    return Titres(low, high, None, None, logged, table.source, table.notes, doubts)
+    return Titres(low, high, None, None, logged, table.source, table.notes, (*scale, *doubts))
 
 
 def unused_weights(columns: Columns) -> tuple[Caveat, ...]:
@@ -148,6 +151,21 @@ def _are_logs(table: Table, column: str, values: Floats, logged: bool | None) ->
         advice = "Leave unknown titres empty. If these are logarithms, give --logged."
         table.refuse(negative | (values > 1e12), column, "a titre from 0 to 1e12", advice)
     return logged
+
+
+def _scale_doubts(column: str, values: Floats) -> tuple[Caveat, ...]:
+    """Plain titres vary many times over. Small ones that do not may be logarithms."""
+    positive = values[values > 0]
+    if not positive.size or positive.max() > LARGEST_LOG:
+        return ()
+    low, high = np.percentile(positive, [10, 90])
+    if high > LEAST_FOLD * low:
+        return ()
+    message = (
+        f"{quote(column)} was read as plain titres, but most lie from {low:.3g} to {high:.3g}, as "
+        "logarithms would. The results depend on which they are: give --logged or --not-logged."
+    )
+    return (Caveat("titres_look_logged", message, serious=True),)
 
 
 def _limits(limit: float | None, upper: float | None, logged: bool) -> tuple[float, float]:

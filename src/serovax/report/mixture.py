@@ -15,6 +15,8 @@ METHOD = (
 
 def page(result: MixtureResult) -> blocks.Page:
     lead = f"Of the {result.tested:,} people tested, {result.seroprevalence:.1%} are seropositive."
+    if result.doubt:
+        lead = f"The fitted seroprevalence is {result.seroprevalence:.1%}.{result.doubt}"
     return blocks.Page(
         "Seroprevalence from titres, with no cut-off",
         [

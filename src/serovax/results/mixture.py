@@ -91,6 +91,12 @@ class MixtureResult(Result):
     def components(self) -> dict[str, Component]:
         return {"negative": self.negative, "positive": self.positive}
 
+    @property
+    def doubt(self) -> str:
+        """What must follow the seroprevalence, wherever it is the headline."""
+        unclear = {"components_overlap", "one_component_fits"} & {w.name for w in self.warnings}
+        return " The titres show no two clear groups, so do not rely on it." if unclear else ""
+
     def component_cells(self) -> Cells:
         return ["Component", "Share", "Mean log titre", "Deviation"], [
             [name.title(), f"{part.weight:.1%}", f"{part.mean:.3f}", f"{part.deviation:.3f}"]
@@ -106,7 +112,7 @@ class MixtureResult(Result):
 
     def summary(self) -> str:
         title = f"Seroprevalence among {self.tested:,} in {self.source}: {self.seroprevalence:.1%}"
-        lines = [title, *self.notes]
+        lines = [f"{title}.{self.doubt}" if self.doubt else title, *self.notes]
         for header, rows in (self.component_cells(), self.age_cells(), self.force_cells()):
             lines += ["", *text_table(header, rows)] if rows else []
         return "\n".join(lines + (["", str(self.cut_off)] if self.cut_off else []))

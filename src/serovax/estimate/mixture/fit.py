@@ -102,6 +102,7 @@ def _doubts(model: Mixture, best: Optimum, optima: list[Optimum]) -> Iterator[Ca
             "one_component_fits",
             "One normal fits as well as two (by BIC). Nearly everyone may be positive, or "
             "negative, and the seroprevalence then means nothing.",
+            serious=True,
         )
     close = [o for o in optima if 2 * (best.log_likelihood - o.log_likelihood) < _DEVIANCE_95]
     found = [optimum.parameters[SHAPE] for optimum in close]
@@ -120,6 +121,7 @@ def _shape_doubts(titres: Titres, negative: Component, positive: Component) -> I
             "components_overlap",
             f"The two means are only {apart:.1f} standard deviations apart, so the seroprevalence "
             "rests on the normal shapes more than on a gap in the data.",
+            serious=True,
         )
     # Compare the distributions only at points that no titre's range straddles.
     points, lows, highs = np.unique(titres.high), np.sort(titres.low), np.sort(titres.high)
