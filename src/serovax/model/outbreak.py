@@ -12,6 +12,8 @@ MOST_PEOPLE = 10**10
 MOST_GROUPS = 200
 NO, YES, UNKNOWN = 0, 1, 2
 EVERYONE = "All"
+DOSES_LEFT_OUT = "doses_left_out"
+"""The warning that only one number of doses was compared with none."""
 
 
 def whole(value: object, place: str, low: int = 0, high: int = MOST_PEOPLE, why: str = "") -> int:

@@ -1,8 +1,10 @@
 """One epidemic's cases, and the people at risk, by age: as counts, rates, or one row a person."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from serovax.errors import InputError, quote
+from serovax.errors import Caveat, InputError, quote
 from serovax.model.arrays import Floats
 from serovax.model.cases import Cases
 from serovax.read.ages.bands import Ages
@@ -20,6 +22,7 @@ from serovax.read.tables import cells
 from serovax.read.tables.cells import is_unknown
 from serovax.read.tables.shares import read_shares
 from serovax.read.tables.table import Source, Table
+from serovax.read.tables.unused import overlapping_rows, unread_counts
 
 ILL = [*CASES.split(), "ill", "infected", "sick", "attacked", "case"]
 AT_RISK = [*POPULATION.split(), "at_risk", "number_at_risk", "population_at_risk", "susceptible"]
@@ -43,17 +46,37 @@ def read_attack(
     rate = table.find(RATE) if ill is None and people is not None else None
     column = ill or rate or table.require(ILL, advice=f"Name it with {setting('cases_column')}.")
     table, ages = rows_with_ages(table, columns, [column, people], counts=people is not None)
+    used = [column, people, *columns.used.values()]
     if people is None:
+        advice = "For counts, give a row for each age, with the columns 'cases' and 'population'. "
+        advice += "If each row is one person, rename it."
         counts, sizes = _each_person(table, column), np.ones(len(table))
+        doubts = unread_counts(table, used, advice, refuse=True)
         table = table.noting(f"Each row is one person, and {quote(column)} says who was ill.")
         table = table.drop(unknown := np.isnan(counts), "not known whether ill")
         ages = Ages(ages.start[~unknown], ages.end[~unknown])
-        return pool(table, ages, counts[~unknown], sizes[~unknown], counted=False)
+        return _doubted(pool(table, ages, counts[~unknown], sizes[~unknown], counted=False), doubts)
     sizes = table.numbers(people, counts=True, high=MOST_PEOPLE)
     counts = _rates(table, rate) * sizes if rate else case_counts(table, column)
+    _refuse_answers(table, column, ages, counts, sizes)
     table.refuse(counts > sizes, column, f"no more than the number at risk in {quote(people)}")
     table = table.noting(f"Cases are from {quote(column)}, among {quote(people)}.")
-    return pool(table, ages, counts, sizes, counted=True)
+    doubts = list(overlapping_rows(table, column, used, "Keep one kind of row in the file."))
+    return _doubted(pool(table, ages, counts, sizes, counted=True), doubts)
+
+
+def _refuse_answers(table: Table, column: str, ages: Ages, counts: Floats, sizes: Floats) -> None:
+    """A row of 0 and a row of 1 at most ages are the well and the ill, each with their number."""
+    age = np.unique(ages.start, return_inverse=True)[1]
+    paired = 2 * np.bincount(age, counts) == np.bincount(age)
+    if set(counts) == {0, 1} and sizes.max() > 1 and paired.mean() > 0.6:
+        found = f"0 and 1 at each age in {quote(column)}"
+        advice = "If they mean well and ill, give one row for each age, with its cases and people."
+        raise InputError(table.source, found, "numbers of cases", advice)
+
+
+def _doubted(cases: Cases, doubts: list[Caveat]) -> Cases:
+    return replace(cases, warnings=(*cases.warnings, *doubts))
 
 
 def _each_person(table: Table, column: str) -> Floats:

@@ -20,6 +20,7 @@ from serovax.read.by_age import (
 from serovax.read.survey.layout import setting
 from serovax.read.tables import cells
 from serovax.read.tables.table import Source, Table
+from serovax.read.tables.unused import overlapping_rows, unread_counts
 from serovax.units import class_label, is_number
 
 COUNT = ("count", "n", "number", "freq", "frequency", "total")
@@ -54,10 +55,14 @@ def read_cases(
     count = None if line_list else _count_column(table, cases_column)
     people = None if line_list else table.find(POPULATION.split(), population_column)
     table, ages = rows_with_ages(table, columns, [count, people], counts=count is not None)
-    doubts = []
+    doubts: list[Caveat] = []
     if count is None:
         if not line_list:
             _check_line_list(table, ages, people)
+        advice = f"If it gives each row's cases, name it with {setting('cases_column')}"
+        advice += f", in place of {setting('line_list')}." if line_list else "."
+        advice += "" if line_list else f" If each row is one case, give {setting('line_list')}."
+        doubts += unread_counts(table, columns.used.values(), advice, refuse=not line_list)
         counts = np.ones(len(table))
         table = table.noting("With no column of counts, each row was read as one case.")
     else:
@@ -67,6 +72,8 @@ def read_cases(
         if blank := int(np.isnan(counts).sum()):
             message = f"{blank} rows have no count in {quote(count)}, and were read as no cases."
             doubts.append(Caveat("blank_counts", message))
+        used = [count, people, *columns.used.values()]
+        doubts += overlapping_rows(table, count, used, "Keep one kind of row in the file.")
         table = table.noting(f"Cases are from {quote(count)}.")
     sizes = None if people is None else table.numbers(people, counts=True, high=MOST_PEOPLE)
     if people is not None and sizes is not None:

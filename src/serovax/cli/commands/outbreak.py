@@ -28,6 +28,12 @@ GROUPED = {
     **shared.columns(group="Schools, classes or other groups."),
     **shared.AGE,
 }
+WHERE = Flag(
+    "COLUMN=VALUE",
+    "Read only the rows with this value. Repeat for other columns.",
+    list[str],
+    parse=lambda texts, flag: flags.pairs(texts, flag, "COLUMN=VALUE, once for each column"),
+)
 INTERVAL = Flag("NAME", "For the interval of efficacy: log-ratio or koopman.", default="log-ratio")
 R0_METHOD = Flag("NAME", "For R0: martingale or likelihood.", default="martingale")
 EFFICACY = Flag("SHARE", "The vaccine's efficacy, to find the coverage that is needed.")
@@ -61,6 +67,7 @@ INTRODUCTION = {
         count="The people in each row.",
         onset="The dates of onset.",
     ),
+    **panel(shared.READING, where=WHERE),
     **shared.FILE,
 )
 def survey(

@@ -24,6 +24,10 @@ MOST_CASES = 10_000
 MOST_CASES_UNASKED = 1_000
 """Up to here the likelihood is quick enough to give beside the martingale estimate."""
 FEW_CASES, FEW_ESCAPED = 20, 5
+NARROW = 0.1
+"""An interval within this share of R0 is narrower than the susceptible are usually known."""
+FEW_ILL, NEARLY_ALL = 0.25, 0.9
+"""Shares: of the susceptible who fell ill, and of the community who were susceptible."""
 _CURVE_POINTS = 41
 _UNKNOWN_STEPS = 20
 
@@ -68,7 +72,10 @@ def reproduction(
         curve=None if exact is None else _curve(community, exact, grid),
         unknown=unknown,
         by_unknown=by_unknown,
-        warnings=tuple(_doubts(community, used, needed, unknown, by_unknown)),
+        warnings=(
+            *_doubts(community, used, needed, unknown, by_unknown),
+            *_count_doubts(community),
+        ),
     )
 
 
@@ -171,6 +178,34 @@ def _by_unknown(community: Community, unknown: int, efficacy: float) -> tuple[If
         before = mapped(r0, partial(operator.mul, whole.susceptible / whole.size))
         rows.append(IfSusceptible(extra, extra / unknown, r0, before, _coverage(r0, efficacy)))
     return tuple(rows)
+
+
+def _count_doubts(community: Community) -> list[Caveat]:
+    """Where R0 says more about the number susceptible that was given than about the outbreak."""
+    if _is_bounded(community) or community.cases < FEW_CASES:
+        return []
+    estimate, error = martingale(community)
+    r0, ill = estimate.value or 0, community.cases / community.susceptible
+    if ill < FEW_ILL and community.susceptible > NEARLY_ALL * community.size:
+        message = (
+            f"{community.susceptible:,} of {community.size:,} people are taken to have been "
+            f"susceptible, yet only {ill:.1%} of them fell ill, which forces R0 to be near 1. If "
+            "many were immune, cases were missed or the outbreak was stopped, R0 and the coverage "
+            "needed are far too low."
+        )
+        return [Caveat("nearly_all_susceptible", message, serious=True)]
+    if ill >= FEW_ILL and Z * error > NARROW * r0:
+        return []
+    ratio = community.size / community.susceptible
+    message = (
+        f"R0 is size over susceptible ({ratio:.3g}) times {r0 / ratio:.2f}. It assumes that the "
+        "susceptible were counted, not guessed, and that every case was found. The interval covers "
+        "chance alone"
+    )
+    if ratio >= 2:
+        doubled = martingale(replace(community, susceptible=2 * community.susceptible))[0]
+        message += f": with twice as many susceptible, R0 would be {doubled.value:.3g}"
+    return [Caveat("r0_rests_on_counts", message + ".")]
 
 
 def _doubts(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from serovax.errors import Caveat
+from serovax.errors import Caveat, quote
 from serovax.estimate.intervals import exact_share, ratio_at, score_efficacy
 from serovax.model.outbreak import CaseGroup
 from serovax.results.base import Estimate
@@ -95,6 +95,7 @@ def _doubts(groups: Sequence[CaseGroup], vaccinated_share: Estimate) -> list[Cav
         )
         doubts.append(Caveat("same_coverage", message))
     if unused := [group.name for group in groups if group.cases and group.coverage in (0, 1)]:
-        message = f"Left out, as coverage of 0 or 100% allows no comparison: {', '.join(unused)}."
+        named = f"group{'s' * (len(unused) > 1)} {', '.join(map(quote, unused))}"
+        message = f"Efficacy leaves out the {named}: coverage of 0 or 100% allows no comparison."
         doubts.append(Caveat("groups_left_out", message))
     return doubts

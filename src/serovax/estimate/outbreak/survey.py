@@ -9,12 +9,13 @@ from serovax.errors import Caveat, InputError
 from serovax.estimate.intervals import exact_share
 from serovax.estimate.outbreak.efficacy import efficacy
 from serovax.estimate.outbreak.fisher import fisher
-from serovax.estimate.outbreak.reproduction import MARTINGALE, MOST_CASES, bound, reproduction
+from serovax.estimate.outbreak.reproduction import MARTINGALE, MOST_CASES, reproduction
 from serovax.model.arrays import Flags
 from serovax.model.outbreak import EVERYONE, NO, UNKNOWN, YES, Cohort, Community, Count, People
 from serovax.results.base import Estimate
 from serovax.results.outbreak.efficacy import EfficacyResult
 from serovax.results.outbreak.survey import (
+    BELOW_STATED,
     MOST_OUTBREAKS_IN_FULL,
     Curve,
     GroupAttack,
@@ -22,6 +23,7 @@ from serovax.results.outbreak.survey import (
     Status,
     SurveyResult,
 )
+from serovax.results.outbreak.verdict import falls_short, shortfall
 
 LONGEST_DAILY_CURVE = 45
 MOST_BARS = 1_000
@@ -47,7 +49,8 @@ class Settings:
 
 def analyse(people: People, settings: Settings) -> SurveyResult:
     ill, known = people.ill == YES, people.ill != UNKNOWN
-    has_well = settings.complete or bool(people.count[people.ill == NO].any())
+    listed = bool(people.count[people.ill == NO].any())
+    has_well = settings.complete or listed
     compared = has_well and people.vaccinated is not None
     overall = _efficacy(people, ill, known, settings) if compared else None
     variants = _variants(people, settings) if compared else {}
@@ -55,7 +58,9 @@ def analyse(people: People, settings: Settings) -> SurveyResult:
     counts = _counts(people, ill, known)
     total = sum(counts, Count(0, 0))
     doubts = [*people.warnings, *(overall.warnings if overall else ())]
-    doubts += _assumptions(people) if has_well else [_cases_only(total.cases)]
+    doubts += _assumptions(people) if has_well else [_cases_only()]
+    if overall and settings.efficacy and falls_short(overall.efficacy, settings.efficacy):
+        doubts += _below_stated(overall.efficacy, settings.efficacy, outbreaks)
     if overall and "never_infected" in variants:
         doubts += _dilution(overall.efficacy.value, variants["never_infected"].efficacy.value)
     for outbreak in outbreaks:
@@ -64,8 +69,8 @@ def analyse(people: People, settings: Settings) -> SurveyResult:
     return SurveyResult(
         source=people.source,
         people=int(people.count.sum()),
-        total=_attack(EVERYONE, total, has_well),
-        groups=tuple(_attack(name, count, has_well) for name, count in groups),
+        total=_attack(EVERYONE, total, has_well, listed),
+        groups=tuple(_attack(name, count, has_well, listed) for name, count in groups),
         attack_p_value=_attack_test(counts, settings.seed) if has_well else None,
         vaccinated_cases=None if people.vaccinated is None else _vaccinated(people, ill),
         curve=_curve(people, settings.days),
@@ -95,9 +100,12 @@ def _vaccinated(people: People, among: Flags) -> Count:
     return sum(counts, Count(0, 0))
 
 
-def _attack(name: str, count: Count, has_well: bool) -> GroupAttack:
+def _attack(name: str, count: Count, has_well: bool, listed: bool) -> GroupAttack:
+    """Unless some well people are `listed`, 100% is an assumption, and has no interval."""
     if not has_well:
         return GroupAttack(name, count.cases, None, Estimate(None))
+    if not listed:
+        return GroupAttack(name, count.cases, count.people, Estimate(1.0 if count.people else None))
     return GroupAttack(name, count.cases, count.people, exact_share(count.cases, count.people))
 
 
@@ -203,7 +211,7 @@ def _curve(people: People, days: int | None) -> Curve | None:
         span = np.array([onset.min(), onset.max()]).astype("datetime64[D]")
         raise InputError(
             people.source,
-            f"onsets from {span[0]} to {span[1]}",
+            f"dates from {span[0]} to {span[1]}",
             f"at most {MOST_BARS:,} bars in the epidemic curve",
             "Check those dates, or give more --days to a bar.",
         )
@@ -217,16 +225,22 @@ def _curve(people: People, days: int | None) -> Curve | None:
     )
 
 
-def _cases_only(cases: int) -> Caveat:
-    message = "The list holds only cases, so it gives no attack rate, efficacy or estimate of R0. "
-    if 1 < cases <= MOST_CASES:
-        least = bound(Community(0, cases, cases, cases)).low
-        message += (
-            f"If every susceptible person was infected, it shows only that R0 is above {least:.1f} "
-            "(say so with --complete). "
-        )
-    message += "If you know how many escaped, add them, or use `serovax outbreak r0`."
+def _cases_only() -> Caveat:
+    message = (
+        "The list holds only cases, so it gives no attack rate, efficacy or estimate of R0. If it "
+        "is a whole community, in which nobody escaped, --complete gives a lower limit for R0. If "
+        "you know how many escaped, add them, or use `serovax outbreak r0`."
+    )
     return Caveat("cases_only", message)
+
+
+def _below_stated(observed: Estimate, stated: float, outbreaks: list[Outbreak]) -> list[Caveat]:
+    doubts = [Caveat(BELOW_STATED, shortfall(observed, stated))]
+    critical = [o.transmission.critical_coverage for o in outbreaks if o.transmission]
+    if any((observed.value or 0) < (each.value or each.low or 0) <= stated for each in critical):
+        message = "At the observed efficacy, vaccinating everyone once would not bring R below 1."
+        doubts.append(Caveat("coverage_out_of_reach", message))
+    return doubts
 
 
 def _assumptions(people: People) -> list[Caveat]:

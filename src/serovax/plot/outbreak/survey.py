@@ -18,7 +18,7 @@ DATES_SHOWN = 3
 
 def curve_figure(curve: Curve) -> Figure:
     unit = {1: "a day", 7: "a week"}.get(curve.days, f"in {curve.days} days")
-    x = "Date of onset" if curve.days == 1 else "Date of onset (the first day of each bar)"
+    x = "Date" if curve.days == 1 else "Date (the first day of each bar)"
     figure, axes = style.new_figure(x, f"Cases {unit}", "Epidemic curve")
     bars = np.arange(len(curve.cases))
     if curve.confirmed is None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from serovax.errors import Caveat, InputError, quote
 from serovax.model.arrays import Floats, Ints
-from serovax.model.outbreak import CaseGroup
+from serovax.model.outbreak import DOSES_LEFT_OUT, CaseGroup
 from serovax.read.by_age import AGE_NAMES, POPULATION
 from serovax.read.outbreak.groups import GroupedLayout, read_groups, whole_counts
 from serovax.read.survey.layout import setting
@@ -15,6 +15,7 @@ from serovax.read.tables import cells
 from serovax.read.tables.shares import read_shares
 from serovax.read.tables.table import Source, Table, read_table
 from serovax.read.tables.totals import LEAST_TELLING, without_sums
+from serovax.read.tables.unused import overlapping_rows
 
 VACCINATED = ["vaccinated", "vaccinated_cases", "cases_vaccinated"]
 UNVACCINATED = ["unvaccinated", "unvaccinated_cases", "cases_unvaccinated", "not_vaccinated"]
@@ -22,6 +23,9 @@ UNVACCINATED += ["dose0", "0_doses"]
 CASES = ["cases", "total_cases"]
 COVERAGE = ["coverage", "coverage_%", "vaccine_coverage", "vaccination_coverage", "ppv"]
 MOST_CROSS_COLUMNS = 250
+_FOR_A_LIST = (
+    "If each row is one case, `serovax outbreak survey` counts them and prints the command to run."
+)
 _DOSE = re.compile(r"doses?[1-6]|[1-6]doses?")
 
 
@@ -61,18 +65,22 @@ def read_case_groups(
 
 def _cases(table: Table, layout: ScreeningLayout) -> tuple[Table, Ints, Ints, list[Caveat]]:
     """Each row's vaccinated cases, and all its cases of known status."""
-    doses = [name for name in table.columns if _DOSE.fullmatch(cells.key(name))]
+    doses = by_dose = [name for name in table.columns if _DOSE.fullmatch(cells.key(name))]
+    advice = f"{_name_it('vaccinated_column')} {_FOR_A_LIST}"
     if (one := table.find(VACCINATED, layout.vaccinated_column)) or not doses:
-        doses = [one or table.require(VACCINATED, advice=_name_it("vaccinated_column"))]
+        doses = [one or table.require(VACCINATED, advice=advice)]
     other = table.find(UNVACCINATED, layout.unvaccinated_column)
     total = None if other else table.find(CASES)
-    rest = other or total or table.require(UNVACCINATED, advice=_name_it("unvaccinated_column"))
+    advice = f"{_name_it('unvaccinated_column')} {_FOR_A_LIST}"
+    rest = other or total or table.require(UNVACCINATED, advice=advice)
     table.check_used_once([*doses, rest])
     blank = np.all([table.missing(column) for column in (*doses, rest)], axis=0)
     counts = np.zeros((len(doses) + 1, len(table)), dtype=np.int64)
     counts[:, ~blank] = [whole_counts(table.take(~blank), column) for column in (*doses, rest)]
     vaccinated = counts[:-1].sum(axis=0)
-    cases = counts[-1] + (vaccinated if other else 0)
+    skipped = [name for name in by_dose if one in by_dose and name not in (one, rest)]
+    partly = sum((whole_counts(table, name, missing=True) for name in skipped), 0 * vaccinated)
+    cases = counts[-1] + (vaccinated if other else -partly)
     table.refuse(vaccinated > cases, rest, "at least as many cases as vaccinated cases")
     if not cases.any():
         raise InputError(table.source, "no cases", "at least one")
@@ -80,6 +88,15 @@ def _cases(table: Table, layout: ScreeningLayout) -> tuple[Table, Ints, Ints, li
     note += f"{'the unvaccinated' if other else 'all cases'} from {quote(rest)}."
     message = f"Rows with no counts were read as having no cases: {blank.sum():,} of them."
     doubts = [Caveat("blank_counts", message)] if blank.any() else []
+    if skipped:
+        message = (
+            f"The {partly.sum():,} cases in {' and '.join(map(quote, skipped))} were left out, so "
+            f"coverage must leave out such people too: it is those with {quote(one)}, as a share "
+            "of them and the unvaccinated together. A share of everyone understates efficacy."
+        )
+        doubts.append(Caveat(DOSES_LEFT_OUT, message))
+    used = [*by_dose, *doses, rest]
+    doubts += overlapping_rows(table, rest, used, "Keep one kind of row in the file.")
     return table.noting(note), vaccinated, cases, doubts
 
 

@@ -1,12 +1,12 @@
 """What the outbreak readers share: what a user may say of a file, its groups and its counts."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from serovax.errors import InputError, quote
+from serovax.errors import InputError, first_few, quote, suggest
 from serovax.model.ages import check_edges
 from serovax.model.arrays import Ints
 from serovax.model.outbreak import EVERYONE, MOST_GROUPS, MOST_PEOPLE
@@ -39,18 +39,38 @@ class GroupedLayout:
             age_column=self.age_column, ages_are=self.ages_are, date_order=self.date_order
         )
 
-    def open(self, source: Source, expect: Iterable[str]) -> Table:
-        """The table, without its rows of totals."""
+    def open(
+        self, source: Source, expect: Iterable[str], where: Mapping[str, object] | None = None
+    ) -> Table:
+        """The rows that have the values in `where`, without totals unless it asks for them."""
         self.for_ages()
         table = read_table(
             source, expect=expect, sheet=self.sheet, decimal=self.decimal, encoding=self.encoding
         )
-        table = table.drop_totals(table.columns[0])
-        if (group := table.find(["group"], self.group_column)) is not None:
-            table = table.drop_totals(group)
+        table, chosen = _select(table, {} if where is None else where)
+        labels = table.columns[0], table.find(["group"], self.group_column)
+        for column in (name for name in labels if name is not None and name not in chosen):
+            table = table.drop_totals(column)
         if not len(table):
             raise InputError(table.source, "only totals", "rows of data")
         return without_sums(table)
+
+
+def _select(table: Table, where: Mapping[str, object]) -> tuple[Table, list[str]]:
+    """The rows with each of these values, and the columns that hold them."""
+    if not isinstance(where, Mapping):
+        raise InputError("where", quote(where), 'columns and values, such as {"state": "Utah"}')
+    columns = [table.require([str(name)], str(name)) for name in where]
+    for column, value in zip(columns, map(str, where.values()), strict=True):
+        texts, codes = table.distinct(column)
+        rows = np.array([cells.folded(text) == cells.folded(value) for text in texts])[codes]
+        if not rows.any():
+            found = f"no row with {quote(value)} in {quote(column)}"
+            expected = f"one of {first_few([quote(text) for text in texts])}"
+            raise InputError(table.source, found, expected, suggest(value, texts))
+        note = f"Kept the {rows.sum():,} rows of {len(rows):,} where {quote(column)} is "
+        table = table.take(rows).noting(f"{note}{quote(value)}.")
+    return table, columns
 
 
 def read_groups(

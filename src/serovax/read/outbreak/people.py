@@ -1,6 +1,7 @@
 """An outbreak's people: one to a row, or rows of alike people with a count."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +9,14 @@ import numpy as np
 from serovax.errors import Caveat, InputError, quote
 from serovax.model.arrays import Flags, Floats, Ints
 from serovax.model.outbreak import NO, UNKNOWN, YES, People
+from serovax.read.by_age import AGE_NAMES
 from serovax.read.outbreak.groups import GroupedLayout, read_groups, whole_counts
 from serovax.read.survey.layout import setting
 from serovax.read.tables import cells
 from serovax.read.tables.cells import is_unknown
 from serovax.read.tables.dates import read_dates
 from serovax.read.tables.table import Source, Table
+from serovax.read.tables.unused import overlapping_rows, unread_counts
 
 _NAMES = {
     "ill": "ill case is_case sick infected case_status illness diseased cases n_cases",
@@ -40,6 +43,8 @@ _NOT_KNOWN = {"dontknow", "dk", "unsure", "notsure", "noanswer", "noresponse", "
 SHORTEST_SERIAL = 8
 """So many counts that each rise by one are the rows' numbers."""
 _DOSES = re.compile(r"([0-6])\+?( ?doses?)?", re.IGNORECASE)
+_PERIOD = re.compile(r"(w(eek|k)?|day)? ?[0-9]{1,3}(\.0)?|[0-9]{4}[-/ ]?w?[0-9]{2}", re.IGNORECASE)
+"""The number of a week or day, as in 45, week 45 or 2003-W45."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,10 +55,12 @@ class PeopleLayout(GroupedLayout):
     confirmed_column: str | None = None
     count_column: str | None = None
     onset_column: str | None = None
+    where: Mapping[str, object] | None = None
+    """Only the rows with these values in these columns are read."""
 
 
 def read_people(source: Source, layout: PeopleLayout) -> People:
-    table = layout.open(source, [name for names in USUAL.values() for name in names])
+    table = layout.open(source, [name for names in USUAL.values() for name in names], layout.where)
     used = _choose_columns(table, layout)
     for role in ("vaccinated", "previous", "ill"):
         table = table.drop_totals(used[role]) if role in used else table
@@ -69,8 +76,14 @@ def read_people(source: Source, layout: PeopleLayout) -> People:
     cases[rows[(ill == YES) & (count > 0)]] = True
     confirmed = _confirmed(table, used, cases)
     onset = _onsets(table, used["onset"], cases, layout.date_order) if "onset" in used else None
+    doubts = _counting_doubts(table, used, layout, onset)
+    doubts += _undated(count[ill == YES], None if onset is None else onset[rows][ill == YES])
+    if undefined := layout.onset_column is None and cells.key(used.get("onset", "")) == "date":
+        used["dates"] = used.pop("onset")
     parts = ", ".join(f"{role} = {quote(column)}" for role, column in used.items())
     notes = [*table.notes, f"Columns: {parts}."]
+    if undefined:
+        notes.append("The file does not say whether its dates are of onset or of report.")
     if "ill" not in used:
         notes.append("No column says who was ill, so everyone listed was taken to be a case.")
     return People(
@@ -84,8 +97,39 @@ def read_people(source: Source, layout: PeopleLayout) -> People:
         group[rows],
         groups,
         tuple(notes),
-        _undated(count[ill == YES], None if onset is None else onset[rows][ill == YES]),
+        tuple(doubts),
     )
+
+
+def _counting_doubts(
+    table: Table, used: dict[str, str], layout: PeopleLayout, onset: Floats | None
+) -> list[Caveat]:
+    """Whether rows that hold counts were taken for people, or the same people were added twice."""
+    counted = "ill" in used and _is_counted(table, used)
+    if "count" not in used and not counted:
+        advice = f"If it gives the people in each row, name it with {setting('count_column')}. "
+        advice += "If each row is one person, rename it."
+        steps = np.empty(0) if onset is None or "ill" in used else np.diff(np.sort(onset))
+        even = len(set(steps)) == 1 or set(steps) <= {28, 29, 30, 31}
+        each_date_once = len(steps) > 3 and even and steps[0] > 0
+        others = [layout.group_column, layout.age_column, *table.named(["group", *AGE_NAMES])]
+        read = [*used.values(), *others]
+        return unread_counts(table, read, advice, refuse=True, tabled=each_date_once)
+    column = used["ill" if counted else "count"]
+    advice = "Keep one kind with --where COLUMN=VALUE."
+    doubts = list(overlapping_rows(table, column, used.values(), advice))
+    if (
+        counted
+        and "count" in used
+        and "onset" in used
+        and len(table.distinct(used["onset"])[0]) > 1
+    ):
+        message = (
+            f"{quote(used['count'])} was added up over the dates. If it is the same people on each "
+            "date, the attack rate and R0 are wrong: delete that column."
+        )
+        doubts.append(Caveat("rows_may_overlap", message, serious=True))
+    return doubts
 
 
 def _choose_columns(table: Table, layout: PeopleLayout) -> dict[str, str]:
@@ -100,7 +144,7 @@ def _choose_columns(table: Table, layout: PeopleLayout) -> dict[str, str]:
         used |= {role: free[0]} if free else {}
     table.check_used_once(used.values())
     if "ill" not in used and "onset" not in used:
-        advice = f"Name it with {setting('ill_column')}."
+        advice = f"Name it with {setting('ill_column')} or {setting('onset_column')}."
         if table.named(["unvaccinated", "unvaccinated_cases", "vaccinated_cases"]):
             advice = "For cases counted by vaccination status, use `serovax outbreak screening`."
         expected = "a column such as 'ill', or the cases' dates of onset"
@@ -118,14 +162,20 @@ def _outcomes(table: Table, used: dict[str, str]) -> tuple[Ints, Ints, Ints]:
     if "ill" not in used:
         return rows, np.full(len(rows), YES), count
     column = used["ill"]
-    counted = cells.key(column).endswith("cases") or ("count" in used and _many(table, column))
-    if not counted or table.where_word(column, cells.is_word).all():
+    if not _is_counted(table, used):
         return rows, _answers(table, column, "ill"), count
     cases = whole_counts(table, column)
     if "count" not in used and cases.max() > 1:
         return rows, np.full(len(rows), YES), cases
     table.refuse(cases > count, column, "no more cases than the row has people")
     return np.tile(rows, 2), np.repeat([YES, NO], len(rows)), np.append(cases, count - cases)
+
+
+def _is_counted(table: Table, used: dict[str, str]) -> bool:
+    """Whether the column of the ill holds numbers of cases, and not answers."""
+    column = used["ill"]
+    counted = cells.key(column).endswith("cases") or ("count" in used and _many(table, column))
+    return counted and not table.where_word(column, cells.is_word).all()
 
 
 def _many(table: Table, column: str) -> bool:
@@ -174,11 +224,15 @@ def _onsets(table: Table, column: str, cases: Flags, order: str | None) -> Float
     dated = cases & ~table.where(column, is_unknown)
     onset = np.full(len(table), np.nan)
     if dated.any():
+        if table.take(dated).where(column, _PERIOD.fullmatch).all():
+            advice = "Numbers of days, weeks or months are not read. Add a column with the date on "
+            advice += "which each begins."
+            raise table.error(int(dated.argmax()), column, "a date such as 2024-03-31", advice)
         onset[dated] = read_dates(table.take(dated), [column], order)[0]
     return onset
 
 
 def _undated(count: Ints, onset: Floats | None) -> tuple[Caveat, ...]:
     undated = 0 if onset is None else int(count[np.isnan(onset)].sum())
-    message = f"The epidemic curve leaves out the cases with no date of onset: {undated:,}."
+    message = f"The epidemic curve leaves out the cases with no date: {undated:,}."
     return (Caveat("undated_cases", message),) if undated else ()

@@ -19,7 +19,9 @@ METHOD = (
 
 def likelihood_chart(result: R0Result) -> blocks.Chart:
     caption = "Higher is likelier. The exact likelihood leans to the right in a small community."
-    if result.r0.value is None:
+    if result.curve is None:
+        caption = "The normal curve behind the martingale's interval. It covers chance alone."
+    elif result.r0.value is None:
         caption = "The curve has no peak, so no R0 is the likeliest: only low values are ruled out."
     return blocks.Chart(result.plot(), caption, "The likelihood of each value of R0")
 

@@ -1,5 +1,6 @@
 """The page for the screening method."""
 
+from serovax.model.outbreak import DOSES_LEFT_OUT
 from serovax.plot.outbreak.efficacy import coverage_figure
 from serovax.report import page as blocks
 from serovax.report.outbreak.efficacy import chart
@@ -8,9 +9,13 @@ from serovax.results.outbreak.screening import ScreeningResult
 METHOD = (
     "Efficacy is 1 minus a case's odds of being vaccinated over the odds in the population. Groups "
     "are pooled by maximum likelihood, each with its own coverage, and intervals are score "
-    "intervals. Any number of doses counts as vaccinated, so coverage must be that of at least one "
-    "dose. If cases with no record are counted as unvaccinated, efficacy is overstated."
+    "intervals. {} If cases with no record are counted as unvaccinated, efficacy is overstated."
 )
+ANY_DOSE = (
+    "Coverage must count as vaccinated the same people as the cases do: usually, those with at "
+    "least one dose."
+)
+SOME_DOSES = "Cases with other numbers of doses are left out, and coverage must leave them out too."
 
 
 def page(result: ScreeningResult) -> blocks.Page:
@@ -25,5 +30,7 @@ def page(result: ScreeningResult) -> blocks.Page:
     if not result.has_coverage:
         content.append(blocks.Table(*result.coverage_cells(), "With 95% intervals"))
     content += [blocks.Table(*result.cells(), "The cases"), blocks.Heading("Data and method")]
-    content += [blocks.Bullets(result.notes), blocks.Paragraph(METHOD)]
+    some = any(doubt.name == DOSES_LEFT_OUT for doubt in result.warnings)
+    method = METHOD.format(SOME_DOSES if some else ANY_DOSE)
+    content += [blocks.Bullets(result.notes), blocks.Paragraph(method)]
     return blocks.Page("Vaccine efficacy by the screening method", content, result.source)

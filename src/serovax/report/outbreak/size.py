@@ -20,7 +20,9 @@ def page(result: SizeResult) -> blocks.Page:
         blocks.Chart(
             result.plot(),
             "With R above 1, outbreaks tend either to die out at once or to grow large, so the "
-            "mean may be a size that is seldom seen.",
+            "mean may be a size that is seldom seen."
+            if result.r > 1
+            else "With R below 1, every chain of infection dies out, though a few run long.",
             "The chance of each size of outbreak, and of at least that size",
         ),
         blocks.Table(*result.cells(), "Cases besides the index cases"),

@@ -16,7 +16,8 @@ STATUS_METHOD = (
 
 def page(result: SurveyResult) -> blocks.Page:
     verdicts, facts = result.verdicts(), result.headline()
-    if not 0 < len(verdicts) <= MOST_OUTBREAKS_IN_FULL:
+    judged = any(outbreak.coverage.value is not None for outbreak in result.outbreaks)
+    if not (verdicts and judged) or len(result.outbreaks) > MOST_OUTBREAKS_IN_FULL:
         verdicts, facts = [" ".join(facts)], verdicts
     content: list[blocks.Block] = [*map(blocks.Lead, verdicts)]
     content += [blocks.Bullets(facts), blocks.Warnings(result.warnings)]
@@ -32,8 +33,8 @@ def page(result: SurveyResult) -> blocks.Page:
 def _cases(result: SurveyResult) -> list[blocks.Block]:
     content: list[blocks.Block] = [blocks.Heading("Cases")]
     if result.curve:
-        figure = curve_figure(result.curve)
-        content.append(blocks.Chart(figure, "Cases by their date of onset.", "The epidemic curve"))
+        caption = "Cases by their date, from the column that is named under Data and method."
+        content.append(blocks.Chart(curve_figure(result.curve), caption, "The epidemic curve"))
     if result.groups and result.total.people is None:
         caption = "These are counts, not risks: the groups' sizes are not known."
         content.append(blocks.Chart(cases_figure(result.groups), caption, "Cases in each group"))

@@ -14,6 +14,12 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+_NOISE = 1e-14
+
+
+def _chance(share: float) -> str:
+    return "below 0.1%" if share < 0.0005 else f"{share:.1%}"
+
 
 @dataclass(frozen=True, eq=False)
 class Course:
@@ -57,16 +63,37 @@ class SizeResult(Result):
         cases = "1 index case" if start.index_cases == 1 else f"{start.index_cases:,} index cases"
         lines = [
             f"The chance of {self.at_least:,} or more further cases is "
-            f"{self.probability_at_least:.1%}.",
+            f"{_chance(self.probability_at_least)}.",
             f"With R0 {start.r0:g} and {cases} among {start.size:,} people, of whom "
             f"{start.susceptible:,} are susceptible, R starts at {self.r:.2f}.",
         ]
+        if self.r < 1:
+            most = np.searchsorted(np.cumsum(self.probability), 0.95)
+            lead = (
+                f"R is below 1, so an outbreak dies out: further cases average "
+                f"{self.mean_cases:,.1f}, and 95% of outbreaks have at most {most:,}."
+            )
+            lines.insert(0, lead)
+        elif least := self._least_large():
+            large = np.cumsum(self.probability[least:])
+            low, middle, high = least + np.searchsorted(large / large[-1], [0.025, 0.5, 0.975])
+            lines.append(
+                f"The chance that it takes off is {_chance(large[-1])}. It "
+                f"then has about {middle:,} cases (95% have {low:,} to {high:,})."
+            )
         if runs := self.simulation:
             lines.append(
                 f"Half of {runs.runs:,} simulated outbreaks (seed {runs.seed}) were over within "
                 f"{runs.median_days:,.1f} days."
             )
         return lines
+
+    def _least_large(self) -> int | None:
+        """The rarest size between outbreaks that die out and large ones, if there are both."""
+        steps = np.diff(self.probability)
+        rising = np.flatnonzero(steps > _NOISE)
+        falling = np.flatnonzero(steps[: rising[-1] if rising.size else 0] < 0)
+        return int(falling[-1]) + 1 if falling.size else None
 
     def cells(self) -> Cells:
         names = ["Chance of none", f"Chance of {self.at_least:,} or more", "Mean", "Median"]
@@ -79,7 +106,7 @@ class SizeResult(Result):
 
     def _statistics(self, chance: Floats) -> list[str]:
         median, most = np.searchsorted(np.cumsum(chance), [0.5, 0.95])
-        shares = (f"{chance[0]:.1%}", f"{chance[self.at_least :].sum():.1%}")
+        shares = (_chance(chance[0]), _chance(chance[self.at_least :].sum()))
         return [*shares, f"{chance @ np.arange(len(chance)):,.1f}", f"{median:,}", f"{most:,}"]
 
     def summary(self) -> str:

@@ -10,6 +10,7 @@ from serovax.results.base import Cells, Estimate, Result, columns, stacked, text
 from serovax.results.document import plain
 from serovax.results.outbreak.efficacy import EfficacyResult, p_text, worded
 from serovax.results.outbreak.r0 import R0Result
+from serovax.results.outbreak.verdict import coverage_verdict
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 MOST_OUTBREAKS_IN_FULL = 4
 """Up to so many separate outbreaks each get an exact likelihood and figures."""
+BELOW_STATED = "efficacy_below_stated"
 STATUS_NAMES = {
     "cases": "Ill in the outbreak",
     "escaped_unvaccinated": "Escaped, unvaccinated",
@@ -80,27 +82,11 @@ class Outbreak:
     """The one from which the status of the vaccinated was inferred."""
     transmission: R0Result | None
 
-    def verdict(self) -> str | None:
-        """Whether coverage or the vaccine fell short."""
-        found, coverage = self.transmission, self.coverage.value
-        if found is None or found.coverage_needed is None or coverage is None:
+    def verdict(self, observed: Estimate | None = None) -> str | None:
+        """Whether coverage or the vaccine fell short, given the efficacy observed overall."""
+        if self.transmission is None:
             return None
-        needed = found.coverage_needed
-        if (needed.value or needed.low or 0) > 1:
-            verdict = "The vaccine protected too few for any coverage to be enough"
-            verdict += "" if (needed.low or 0) > 1 else ", though that is uncertain"
-        elif coverage < (needed.low or 0):
-            verdict = "Coverage was too low"
-        elif needed.value is not None and coverage < needed.value:
-            verdict = "Coverage was probably too low"
-        else:
-            verdict = "Coverage was not clearly too low"
-        open_ended = (needed.value or needed.low or 0) <= 1 < (needed.high or 0)
-        doubt = " Even full coverage may not be enough." if open_ended else ""
-        return (
-            f"{verdict}: {coverage:.1%} were vaccinated, and {worded(needed, '.1%')} would be "
-            f"needed at {found.efficacy:.1%} efficacy.{doubt}"
-        )
+        return coverage_verdict(self.transmission, self.coverage.value, observed or Estimate(None))
 
 
 @dataclass(frozen=True, repr=False)
@@ -127,7 +113,11 @@ class SurveyResult(Result):
 
     def headline(self) -> list[str]:
         total, lines = self.total, [f"{self.total.cases:,} cases."]
-        if total.people:
+        if total.people and total.attack_rate.low is None:
+            lines = [f"{total.cases:,} cases, who are taken to be the whole community."]
+            if len(self.outbreaks) == 1 and (found := self.outbreaks[0].transmission):
+                lines[0] += f" If so, R0 is {worded(found.r0, '.2f')}."
+        elif total.people:
             lines = [
                 f"{total.cases:,} cases among {total.people:,} people known to be ill or well: an "
                 f"attack rate of {total.attack_rate:.1%}."
@@ -135,21 +125,23 @@ class SurveyResult(Result):
         if curve := self.curve:
             peak = int(curve.cases.argmax())
             when = "on" if curve.days == 1 else f"in the {curve.days} days from"
-            lines.append(f"Onsets peaked at {curve.cases[peak]:,} {when} {curve.start[peak]}.")
+            lines.append(f"Cases peaked at {curve.cases[peak]:,} {when} {curve.start[peak]}.")
         if self.vaccine:
             lines.append(self.vaccine.headline())
         elif (count := self.vaccinated_cases) and count.people:
             lines.append(
-                f"Of the cases with a record, {count} were vaccinated. With the population's "
-                "coverage, `serovax outbreak screening` gives efficacy."
+                f"Of the cases with a record, {count} were vaccinated. For efficacy, run `serovax "
+                f"outbreak screening --vaccinated {count.cases}/{count.people} --coverage SHARE` "
+                "with the population's coverage."
             )
         return lines
 
     def verdicts(self) -> list[str]:
-        return [
+        below = [doubt.message for doubt in self.warnings if doubt.name == BELOW_STATED]
+        return below + [
             f"{outbreak.name}. {verdict}" if len(self.outbreaks) > 1 else verdict
             for outbreak in self.outbreaks
-            if (verdict := outbreak.verdict())
+            if (verdict := outbreak.verdict(self.efficacy))
         ]
 
     def attack_test(self) -> list[str]:

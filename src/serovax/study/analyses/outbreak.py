@@ -12,6 +12,7 @@ from serovax.estimate.outbreak.final_size import outbreak_sizes, simulate
 from serovax.estimate.outbreak.reproduction import LIKELIHOOD, MARTINGALE, reproduction
 from serovax.model.arrays import Floats
 from serovax.model.outbreak import MOST_GROUPS, Cohort, Community, Count, Introduction, whole
+from serovax.results.base import Estimate
 from serovax.results.outbreak.efficacy import EfficacyResult
 from serovax.results.outbreak.r0 import R0Result
 from serovax.results.outbreak.size import SizeResult
@@ -196,10 +197,19 @@ def _grid(grid: Sequence[float]) -> Floats:
 
 def _introduction(r0: float, susceptible: int, size: int | None, index_cases: int) -> Introduction:
     if not is_number(r0) or not 0 <= r0 <= LARGEST_R0:
-        raise InputError("r0", quote(r0), f"a number from 0 to {LARGEST_R0:,}")
-    susceptible = whole(susceptible, "susceptible", 1, MOST_SUSCEPTIBLE)
+        advice = "Give the estimate's `.value`, or a limit." if isinstance(r0, Estimate) else ""
+        raise InputError("r0", quote(r0), f"a number from 0 to {LARGEST_R0:,}", advice)
+    susceptible = whole(susceptible, "susceptible", 1)
     why = "It counts the susceptible and the immune."
     size = susceptible if size is None else whole(size, "size", susceptible, why=why)
+    if susceptible > MOST_SUSCEPTIBLE:
+        scale = 10 ** math.ceil(math.log10(susceptible / MOST_SUSCEPTIBLE))
+        advice = (
+            f"Scale the community down: --susceptible {round(susceptible / scale)} --size "
+            f"{round(size / scale)} has the same R and chance of taking off. Multiply the size of "
+            f"an outbreak that takes off by {scale:,}; those that die out keep their size."
+        )
+        raise InputError("susceptible", f"{susceptible:,}", f"at most {MOST_SUSCEPTIBLE:,}", advice)
     index_cases = whole(index_cases, "index_cases", 1, MOST_SUSCEPTIBLE)
     return Introduction(float(r0), susceptible, size, index_cases)
 

@@ -53,6 +53,7 @@ def outbreak_survey(
     Groups are from `group_column` or `ages`, and are `separate` if each had its own outbreak.
     `complete` says that a list of cases alone is the whole community. `efficacy` is the one to
     plan coverage with; by default, the one observed. `days` is the width of the curve's bars.
+    `where` keeps only some rows, as in `{"outcome_type": "confirmed"}`.
     """
     source, example = _example(source)
     if example and layout.get("group_column") is None:
