@@ -106,7 +106,7 @@ class Choice:
         chances, stated = information.chance_best(self.benefits), self.willingness_to_pay
 
         def option(k: int, standing: Standing) -> Option:
-            millions = (spent[:, k] - spent[:, 0]).mean() / 1e6
+            millions = (budget[:, k] - budget[:, 0])[:, self.first :].sum(axis=1).mean() / 1e6
             averted = zip(MEASURES, burden[0] - burden[k], strict=True)
             cost, effect = self.costs[:, k], self.effects[:, k]
             return Option(

@@ -46,6 +46,25 @@ def _total_ratio(pair: Pair, harm: int) -> float:
     return ratio(*(course.harms[harm].sum() for course in pair))
 
 
+def further_harms(outcomes: Sequence[str], own: Pair, other: Pair) -> dict[str, float | None]:
+    """The outcomes that are worse in the `other` pair and not in its `own`, or that are worse
+    overall there and only in some years here. Each has its ratio at its worst.
+    """
+
+    def gravity(pair: Pair, harm: int) -> int:
+        overall = _long_run_ratio(pair, harm) > WORSE or _total_ratio(pair, harm) > WORSE
+        return 2 if overall else int(_worse_years(pair, harm).any())
+
+    def size(harm: int) -> float | None:
+        with_it, without = (course.harms[harm] for course in other)
+        year = (with_it - without).argmax()
+        ratios = ratio(with_it[year], without[year]), _long_run_ratio(other, harm)
+        return max((each for each in ratios if each > WORSE), default=None)
+
+    numbered = enumerate(outcomes, start=1)
+    return {name: size(k) for k, name in numbered if gravity(other, k) > gravity(own, k)}
+
+
 def _harm(name: str, harm: int, pairs: Sample[Pair], years: Ints) -> Harm:
     with_it, without = (course.harms[harm] for course in pairs.point)
     worse = np.flatnonzero(_worse_years(pairs.point, harm))

@@ -36,7 +36,8 @@ def plane_figure(found: Economics, first: int) -> Figure:
         o.programme: (o.dalys_averted.value or 0, o.extra_cost.value or 0) for o in found.options
     }
     path = np.array([means[name] for name in found.frontier])
-    axes.plot(*path.T, color=style.INK, linewidth=1.2, label="Frontier", zorder=3)
+    if len(path) > 1:
+        axes.plot(*path.T, color=style.INK, linewidth=1.2, label="Frontier", zorder=3)
     for index, each in enumerate(found.options, start=first):
         look, name = style.point_style(index), say.label(each.programme)
         dots = each.drawn_dalys_averted[:MOST_DOTS], each.drawn_extra_cost[:MOST_DOTS]

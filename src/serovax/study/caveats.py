@@ -7,7 +7,7 @@ import numpy as np
 
 from serovax.decide.sample import Sample
 from serovax.errors import Caveat
-from serovax.results.run import words
+from serovax.results.run import mixing_words, words
 from serovax.results.run.mixing import Alternative
 from serovax.results.run.programme import ProgrammeResult
 from serovax.solve.grid import steps_needed
@@ -156,6 +156,8 @@ def about_mixing(
                 f'"{programme.name}" would {verdict} under other mixing that fits the same '
                 f"evidence: {', '.join(differ)}."
             )
+            yield Caveat("verdict_depends_on_mixing", message)
+        for message in mixing_words.harms(f'"{programme.name}"', programme, index, found):
             yield Caveat("verdict_depends_on_mixing", message)
 
 

@@ -6,7 +6,7 @@ from serovax.errors import Caveat
 from serovax.study.keys.programme import BareAge, Doses
 from serovax.study.keys.study import Study
 
-USUAL_MONTHS = (6.0, 9.0, 12.0, 15.0, 18.0)
+USUAL_MONTHS = (6, 8, 9, 11, 12, 13, 14, 15, 16, 18)
 FAR_BELOW = 0.2
 """Of the disease's usual R0. Real surveys from before vaccination give down to a quarter of it."""
 
@@ -29,7 +29,8 @@ def about_dose_ages(study: Study) -> Iterator[Caveat]:
         if isinstance(first, BareAge) and float(first) in USUAL_MONTHS:
             message = (
                 f'In "{keys.name}", the first dose is at {first:g} years of age, as a bare number '
-                f'is years. Write "{first:g} months" if you meant that, or else "{first:g} years".'
+                f'is years. Write "{first:g} months" if you meant that. If you meant years, '
+                f'"{first:g} years" says so, and ends this warning.'
             )
             yield Caveat("dose_age_in_years", message)
 

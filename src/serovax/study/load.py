@@ -19,6 +19,7 @@ from serovax.study.keys.study import Study
 from serovax.study.toml_file import parsed, plain, read_text, with_comma_advice
 
 OTHER_NAMES = {"rubeola": "measles", "german-measles": "rubella"}
+TABLES = (".csv", ".tsv", ".dat", ".xls", ".xlsx", ".ods")
 Keys = TypeVar("Keys", bound=Section)
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -48,8 +49,17 @@ def load(source: StudySource) -> Loaded:
     elif not os.path.exists(path):  # noqa: PTH110
         advice = suggest(name, examples) or "`serovax examples` lists them."
         raise InputError(name, "no such file", "a study file, or a bundled example's name", advice)
-    text = read_text(path, name)
-    raw = parsed(text, name)
+    try:
+        text = read_text(path, name)
+        raw = parsed(text, name)
+    except InputError as error:
+        if path.suffix.lower() not in TABLES:
+            raise
+        advice = (
+            "This looks like a table of data. Fit a serosurvey with `serovax fit`, or name it in a "
+            "study, which `serovax new` starts."
+        )
+        raise InputError(error.place, error.found, "a study in TOML", advice) from None
     try:
         return Loaded(_checked(raw, path.parent), name, text, path.parent)
     except InputError as error:

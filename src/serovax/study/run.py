@@ -23,7 +23,7 @@ from serovax.results.run.programme import Margin, ProgrammeResult
 from serovax.results.run.result import RunResult
 from serovax.results.threshold import Today, VaccineWaning
 from serovax.solve.lifetime import lifetime
-from serovax.study import caveats, doubt, wording
+from serovax.study import caveats, doubt, further_harms, wording
 from serovax.study.carriers import answers as carriers
 from serovax.study.country import answers as country_answers
 from serovax.study.draws import Chain, Draw, Measured, Progress
@@ -80,6 +80,7 @@ def run_loaded(loaded: Loaded, progress: Progress) -> RunResult:
     vaccine = wording.vaccine_words(design.questions.vaccine, bool(study.disease.maternal))
     answers = measured.map(lambda each: each.answers)
     programmes, mixing = programme_results(chain, measured), mixing_result(chain, draws)
+    mixing = replace(mixing, alternatives=further_harms.added_to(mixing.alternatives, chain))
     fit, cases = fit_results(chain)
     outcomes = [outcome.name for outcome in design.outcomes if design.questions.ages]
     warnings = warnings_of(chain, measured, programmes, mixing, (fit, cases))

@@ -61,6 +61,12 @@ def _bounds(estimator: Estimator) -> Iterator[Caveat]:
                 f"The estimate of the {parameter.name} is on its bound of {value:g}, so its "
                 "interval is one-sided."
             )
+            if value == 0 and parameter.name.startswith("force at ages"):
+                message += (
+                    " The fit then has nobody infected at those ages, which is seldom true, and "
+                    "distorts R0 and the effect of a dose near them. Merge that class with a "
+                    "neighbour, by giving fewer `ages`."
+                )
             yield Caveat("at_bound", message)
 
 

@@ -18,6 +18,7 @@ _SHARED_NAMES = {
     "virginislands": ("VGB", "VIR"),
     "channelislands": ("GGY", "JEY"),
 }
+_PARTS_OF_THE_UK = ("england", "scotland", "wales", "northernireland", "englandwales")
 
 
 def find_place(text: str | int | float) -> Place:
@@ -65,6 +66,8 @@ def _index() -> dict[str, Place]:
 
 def _advice(text: str) -> str:
     folded, index = _fold(text), _index()
+    if folded in _PARTS_OF_THE_UK:
+        return f"Did you mean {index['gbr']}? The UN gives no figures for its parts."
     if folded in _SHARED_NAMES:
         near = [code.casefold() for code in _SHARED_NAMES[folded]]
     else:

@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 
 from serovax.report.page import Alert, Block, Card, Cards, Lead, Paragraph, Tone
 from serovax.results.base import Estimate
+from serovax.results.run import mixing_words, risks, words
 from serovax.results.run import numbers as say
-from serovax.results.run import risks, words
 from serovax.results.run.programme import Harm, ProgrammeResult
 from serovax.results.run.result import RunResult
 from serovax.units import class_label
 
 MOST_HARMS_IN_FULL = 2
 """More would push the alert off the first screen. Each programme's card has them all."""
+MOST_HARMS_NAMED = 3
 NARROW_MARGIN = 1.5
 LIKELY = 0.75
 LONGEST_LIST = 75
@@ -53,7 +54,7 @@ def _lead(result: RunResult) -> str:
     if not programmes:
         needed = say.value(result.threshold.critical_coverage, say.per_cent)
         return f"To eliminate {disease}, {needed} of children must be immune from birth. {burden}"
-    depends = [p for k, p in enumerate(programmes, start=1) if _other_mixing(result, k)[0]]
+    depends = [p for k, p in enumerate(programmes, start=1) if mixing_words.reversals(result, k)[0]]
     hedge = [f"The verdict on {_names(depends)} depends on how people mix."] if depends else []
     if stop := [each for each in programmes if risks.stopping(each) and not each.eliminates]:
         one = f"Under {_names(stop)}, {risks.stopping(stop[0]).replace('its', 'the')}."
@@ -102,7 +103,8 @@ def _worse(result: RunResult) -> Iterator[Alert]:
         sure = any(harm.worse_in_long_run or harm.worse_in_total for _, harm in grave)
         chance = say.chance(max(harm.chance_worse_overall or 0 for _, harm in grave))
         title = f"Vaccination {'can' if sure else 'may'} make {_harmed(grave)} worse"
-        yield Alert(_harms(grave, in_full), title if sure else f"{title} ({chance} of draws)")
+        title += "" if sure else f" in total or in the long run ({chance} of draws)"
+        yield Alert(_harms(grave, in_full), title)
     if passing:
         title = f"Better overall, but worse in some years: {_harmed(passing)}"
         if not passing[0][1].worse:
@@ -125,8 +127,15 @@ def _harmed(found: Sequence[tuple[ProgrammeResult, Harm]]) -> str:
 
 def _harms(found: Sequence[tuple[ProgrammeResult, Harm]], in_full: int) -> str:
     sentences = [words.how_worse(_names([each]), harm) for each, harm in found[:in_full]]
-    if rest := list(dict.fromkeys(programme for programme, _ in found[in_full:])):
-        sentences.append(f"More such risks are given below, under {_names(rest)}.")
+    rest: dict[str, list[ProgrammeResult]] = {}
+    for programme, harm in found[in_full:]:
+        rest.setdefault(say.shorten(harm.name, 40), []).append(programme)
+    if rest:
+        also = [f"{name} under {_names(programmes)}" for name, programmes in rest.items()]
+        more = "; and others" * (len(also) > MOST_HARMS_NAMED)
+        sentences.append(
+            f"Also at risk: {'; '.join(also[:MOST_HARMS_NAMED])}{more}. See each programme's card."
+        )
     return "\n".join(sentences)
 
 
@@ -152,6 +161,7 @@ def _card(result: RunResult, index: int) -> Card:
     if (chance := programme.chance_of_elimination) is not None:
         r = f"It eliminates in {say.chance(chance)} of draws. {r}"
     harms = [words.how_worse("It", harm) for harm in words.worse(programme)]
+    harms += mixing_words.harms("It", programme, index, result.mixing.alternatives)
     harms += risks.deep_valley(programme)
     if stop := risks.stopping(programme):
         verdict = verdict if programme.eliminates else f"{verdict}: {stop}"
@@ -206,17 +216,10 @@ def _outbreaks(programme: ProgrammeResult) -> Iterator[str]:
         yield f"R rises above 1 at some time in {say.chance(chance)} of draws."
 
 
-def _other_mixing(result: RunResult, index: int) -> tuple[int, int]:
-    """How many kinds of mixing reverse a programme's verdict, and how many fit the evidence."""
-    tried = [each for each in result.mixing.alternatives if each.long_run_r and not each.bound]
-    eliminates = result.programmes[index].eliminates
-    return sum((each.long_run_r[index] < 1) != eliminates for each in tried), len(tried)
-
-
 def _fragility(result: RunResult, index: int) -> Iterator[str]:
     """Other mixing, or a modest error in a force, that would reverse the verdict."""
     programme = result.programmes[index]
-    differ, tried = _other_mixing(result, index)
+    differ, tried = mixing_words.reversals(result, index)
     would = f"It would {'fail to ' * programme.eliminates}eliminate"
     if differ:
         yield f"{would} under {differ} of the {tried} kinds of mixing that fit the evidence."
@@ -264,6 +267,7 @@ def _doubts(result: RunResult) -> Iterator[str]:
             "The evidence fits several kinds of mixing, that is, of who meets whom. The ranges by "
             "mixing span them, and a survey of contacts would narrow them."
         )
+    yield from mixing_words.no_patterns(result)
     for each in result.mixing.alternatives:
         if each.name == "assortative" and each.r0.value:
             yield (

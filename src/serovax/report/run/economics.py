@@ -18,6 +18,7 @@ from serovax.report.page import (
 )
 from serovax.report.run import answer as run_answer
 from serovax.results.run import economics_words as words
+from serovax.results.run import mixing_words
 from serovax.results.run import numbers as say
 from serovax.results.run import words as run_words
 from serovax.results.run.economics import LABELS, Economics, Impact, Option
@@ -25,6 +26,7 @@ from serovax.results.run.result import RunResult
 
 MAIN = ("cases", "complications", "deaths", "years_of_life_lost", "dalys")
 ABOUT_FIGURES = ("horizon_cuts_benefits", "high_income_fatality", "burden_missing", "cost_missing")
+ALWAYS_BEST = "It stays the best value, whatever a year of healthy life is worth."
 short = partial(words.number, short=True)
 
 
@@ -40,7 +42,7 @@ def around(result: RunResult, findings: Sequence[Block]) -> list[Block]:
     ]
     return [
         *run_answer.alerts(result),
-        Lead(words.lead(found, words.doubts(result, found))),
+        Lead(words.lead(result, found)),
         Cards([_card(result, found)], wide=True),
         _comparison(found),
         Paragraph(
@@ -70,7 +72,7 @@ def _card(result: RunResult, found: Economics) -> Card:
         ("What it costs", words.cost(found)),
         ("What it gains", f"{words.gain(found)} {_elimination(result, found.choice)}".strip()),
         ("How sure", words.sureness(found)),
-        ("What would change it", "\n".join(words.changes(found)) or "No price for health would."),
+        ("What would change it", "\n".join(words.changes(result, found)) or ALWAYS_BEST),
         *([("Take care", "\n".join(care))] if care else []),
     ]
     return Card(found.choice, words.verdict(found, doubted), tone=tone, points=points)
@@ -81,10 +83,15 @@ def _elimination(result: RunResult, choice: str) -> str:
     able = [each.name for each in result.programmes if each.eliminates]
     if result.carriers or result.programmes[0].eliminates:
         return ""
+    index = [each.name for each in result.programmes].index(choice)
+    differ, tried = mixing_words.reversals(result, index)
+    kinds = f"under {differ} of the {tried} kinds of mixing that fit the evidence"
     if choice in able:
-        return "It is expected to eliminate the infection."
+        doubt = f", but would fail to {kinds}" * bool(differ)
+        return f"It is expected to eliminate the infection{doubt}."
     others = f"; {say.listed([words.named(name) for name in able], 2)} would" if able else ""
-    return f"It is not expected to eliminate the infection{others}."
+    doubt = f" It would eliminate {kinds}." * bool(differ)
+    return f"It is not expected to eliminate the infection{others}.{doubt}"
 
 
 def _options(
@@ -114,12 +121,13 @@ def _maybe(number: float | None) -> str:
 
 def _costs(result: RunResult, found: Economics) -> Iterator[Block]:
     yield Heading("Cost and value")
+    line = "The line joins the programmes that are best at some price for health."
+    if len(found.frontier) == 1:
+        line = f"Nothing costs less than {words.named(found.choice)}, or does more for health."
     yield Chart(
         plots.plane_figure(found, len(result.programmes) - len(found.options)),
-        "The cost-effectiveness plane. Lower and further right is better. The line joins the "
-        "programmes that are best at some price for health."
-        + " Each faint dot is one draw."
-        * bool(found.acceptability),
+        f"The cost-effectiveness plane. Lower and further right is better. {line}"
+        + " Each faint dot is one draw." * bool(found.acceptability),
         "Each programme's extra cost against the DALYs that it averts",
     )
     parts = [p for p in found.options[0].cost_parts if any(o.cost_parts[p] for o in found.options)]
@@ -133,8 +141,9 @@ def _costs(result: RunResult, found: Economics) -> Iterator[Block]:
         for o in found.options[1:]
     ]
     caption = (
-        f"Averted for each {words.money(found, 1e6)} more spent on the programme. Health is not "
-        "discounted in this table, so its DALYs can be many more than the cost per DALY implies."
+        f"Averted for each {words.money(found, 1e6)} more spent on the programme, leaving out "
+        "treatment. Here neither health nor money is discounted, so these figures differ from "
+        "those that the present values above would give."
     )
     yield Table(["Programme", *(LABELS[name] for name in MAIN)], rows, caption)
 

@@ -10,8 +10,8 @@ from serovax.plot.cases import cases_figure
 from serovax.plot.matrix import matrix_figure
 from serovax.report.fit import fit_blocks
 from serovax.report.page import Block, Bullets, Chart, Heading, Paragraph, Table
+from serovax.results.run import mixing_words, words
 from serovax.results.run import numbers as say
-from serovax.results.run import words
 from serovax.results.run.mixing import Alternative, Misfit
 from serovax.results.run.programme import Margin
 from serovax.results.run.result import RunResult
@@ -178,6 +178,8 @@ def _alternatives(result: RunResult) -> Iterator[Block]:
     )
     feasible = sorted((a for a in every if a.long_run_r), key=lambda a: (a.bound, a.r0.value or 0))
     yield Table(header, [row(each) for each in feasible], caption)
+    if limits := [*mixing_words.no_patterns(result), *mixing_words.harms_checked(result)]:
+        yield Paragraph(" ".join(limits))
     if failed := [[a.name, f"{say.capital(a.infeasible)}."] for a in every if a.infeasible]:
         caption = "These kinds of mixing cannot give those forces."
         yield Table(["Mixing", "Why not"], failed, caption, prose=True)

@@ -55,7 +55,7 @@ class Option:
     """These two extras are over the comparator."""
     cost_per_daly_averted: float | None
     averted_per_million: Mapping[str, float | None]
-    """Each measure, not discounted, for a million of extra programme cost."""
+    """Each measure, for a million of extra spending on the programme. Neither is discounted."""
     net_benefit: Estimate
     status: str
     against: str | None

@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from serovax.results.base import text_table
+from serovax.results.run import mixing_words
 from serovax.results.run import numbers as say
 from serovax.results.run import words as run_words
 from serovax.results.run.economics import Economics, Option
@@ -44,32 +45,51 @@ def named(name: str) -> str:
     return f"“{say.shorten(name, 60)}”"
 
 
-def doubts(result: "RunResult", found: Economics) -> list[str]:
-    """What the draws do not measure, and could overturn the choice."""
-    chosen = next(each for each in result.programmes if each.name == found.choice)
+def _harms(result: "RunResult", name: str) -> list[str]:
+    """What a programme makes worse, as clauses."""
+    index = [each.name for each in result.programmes].index(name)
+    chosen = result.programmes[index]
     harms = [say.shorten(harm.name, 60) for harm in run_words.worse(chosen) if is_grave(harm)]
     passing = [say.shorten(h.name, 60) for h in chosen.outcomes if h.worse and not is_grave(h)]
     every = [f"it can make {say.listed(harms)} worse"] if harms else []
     every += [f"it makes {say.listed(passing)} worse in some years"] if passing else []
+    further = mixing_words.further(index, result.mixing.alternatives)
+    if other := [text for n in further if (text := say.shorten(n, 60)) not in (*harms, *passing)]:
+        every.append(f"it makes {say.listed(other)} worse under other mixing that fits")
+    return every
+
+
+def _with_harms(result: "RunResult", name: str) -> str:
+    """A programme is never advised without them."""
+    harms = _harms(result, name)
+    return named(name) + (f" (but {'; '.join(harms)})" if harms else "")
+
+
+def doubts(result: "RunResult", found: Economics) -> list[str]:
+    """What the draws do not measure, and could overturn the choice."""
+    every = _harms(result, found.choice)
     for each in result.warnings:
         if each.name in DOUBTS or each.serious:
             every.append(DOUBTS.get(each.name, f"there is a serious warning ({each.name})"))
     return list(dict.fromkeys(every))
 
 
-def lead(found: Economics, doubted: Sequence[str]) -> str:
-    if not doubted:
-        return _advice(found)
+def lead(result: "RunResult", found: Economics) -> str:
+    if not (doubted := doubts(result, found)):
+        return _advice(result, found)
     but = f"But {'; '.join(doubted)}."
     if (price := found.willingness_to_pay) is None:
-        return f"{_advice(found)} That is on these assumptions. {but}"
+        if len(found.frontier) > 1:  # each step has named its own harms
+            rest = [each for each in doubted if each not in _harms(result, found.choice)]
+            but = f"But {'; '.join(rest)}." * bool(rest)
+        return f"{_advice(result, found)} That is on these assumptions. {but}".strip()
     return (
         f"{named(found.choice)} is the best value on these assumptions, if a year of healthy life "
         f"is worth {money(found, price)}. {but}"
     )
 
 
-def _advice(found: Economics) -> str:
+def _advice(result: "RunResult", found: Economics) -> str:
     choice, price = found.option(found.choice), found.willingness_to_pay
     if price is not None:
         worth = f"if a year of healthy life is worth {money(found, price)}"
@@ -77,12 +97,13 @@ def _advice(found: Economics) -> str:
     if choice.incremental_ratio is None:
         return f"Choose {named(found.choice)}: nothing else costs less or does more for health."
     steps = [
-        f"{named(name)} if over {money(found, found.option(name).incremental_ratio or 0)}"
+        f"{_with_harms(result, name)} if over "
+        f"{money(found, found.option(name).incremental_ratio or 0)}"
         for name in found.frontier[1:]
     ]
     return (
         "The choice depends on what a year of healthy life is worth to you. Choose "
-        f"{'; '.join(reversed(steps))}; and otherwise {named(found.frontier[0])}."
+        f"{'; '.join(reversed(steps))}; and otherwise {_with_harms(result, found.frontier[0])}."
     )
 
 
@@ -92,7 +113,9 @@ def cost(found: Economics) -> str:
     budget, extra = choice.yearly_budget[-years:], choice.extra_cost.value or 0.0
     if not budget.any():
         return f"Nothing for vaccine. Treatment costs {say.stated(choice.cost, show)} in all."
-    peak = f", and {show(budget.max())} at most" if budget.max() > 1.5 * budget.mean() else ""
+    peak = (
+        f", and {show(budget.max())} in the peak year" if budget.max() > 1.5 * budget.mean() else ""
+    )
     text = f"{show(budget.mean())} in an average year{peak}."
     if found.choice == found.comparator:
         return text
@@ -143,24 +166,24 @@ def sureness(found: Economics) -> str:
     )
 
 
-def changes(found: Economics) -> Iterator[str]:
+def changes(result: "RunResult", found: Economics) -> Iterator[str]:
     """What would make another programme the choice."""
-    place, choice = found.frontier.index(found.choice), found.option(found.choice)
-    worth = "A year of healthy life worth"
-    if choice.incremental_ratio is not None:
-        lower = named(found.frontier[place - 1])
-        yield f"{worth} under {money(found, choice.incremental_ratio)}: choose {lower}."
-    for name in found.frontier[place + 1 : place + 2]:
-        least = money(found, found.option(name).incremental_ratio or 0)
-        yield f"{worth} over {least}: choose {named(name)}."
+    advised = partial(_with_harms, result)
+    limits = [money(found, found.option(n).incremental_ratio or 0) for n in found.frontier[1:]]
+    for name, low, high in zip(found.frontier, ["", *limits], [*limits, ""], strict=True):
+        if name != found.choice:
+            worth = (
+                f"{low} to {high}" if low and high else f"over {low}" if low else f"under {high}"
+            )
+            yield f"A year of healthy life worth {worth}: choose {advised(name)}."
     switches = [each for each in found.drivers if each.switch_to][:MOST_SWITCHES]
     for each in switches:
         side, at = "above" if each.switch_above else "below", number(each.switch_at or 0)
-        yield f"If {each.input} is {side} about {at}: choose {named(each.switch_to or '')}."
+        yield f"If {each.input} is {side} about {at}: choose {advised(each.switch_to or '')}."
     if found.drivers and not switches:
         yield "No one input, within its range, clearly changes it."
     if (longer := found.longer_horizon) and longer.choice_differs:
-        yield f"Looking ahead to {longer.last_year}: choose {named(longer.choice)}."
+        yield f"Looking ahead to {longer.last_year}: choose {advised(longer.choice)}."
 
 
 def standing(option: Option) -> str:
@@ -195,6 +218,7 @@ def summary(result: "RunResult") -> str:
     ]
     table = text_table(["Programme", "Extra cost", "DALYs averted", "Per extra DALY"], rows)
     costs = f"Cost of {named(found.choice)}: {cost(found)}"
-    answer = wrap(lead(found, doubts(result, found)), costs, f"How sure: {sureness(found)}")
-    other = wrap(" ".join(["What would change it:", *changes(found)])) * any(changes(found))
+    answer = wrap(lead(result, found), costs, f"How sure: {sureness(found)}")
+    switches = list(changes(result, found))
+    other = wrap(" ".join(["What would change it:", *switches])) * bool(switches)
     return "\n".join(["", "", *table, *wrap(basis(found)), "", *answer, *other])

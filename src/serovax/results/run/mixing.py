@@ -1,5 +1,6 @@
 """The transmission rates that a study used, and how much its answers depend on them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from serovax.model.arrays import Floats
@@ -22,6 +23,11 @@ class Alternative:
     oldest_age: float | None
     long_run_r: tuple[float, ...]
     """For each programme in order, from no vaccination. Empty if infeasible."""
+    further_harms: tuple[Mapping[str, float | None], ...] = ()
+    """For each programme in order: the outcomes that it makes worse than no vaccination here, but
+    not under the study's own mixing, or there only in some years. Each has its ratio at its worst.
+    Empty if nothing was projected under this mixing.
+    """
 
 
 @dataclass(frozen=True, eq=False)

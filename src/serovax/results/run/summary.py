@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from serovax.results.base import text_table
-from serovax.results.run import country_words, risks, words
+from serovax.results.run import country_words, mixing_words, risks, words
 from serovax.results.run import numbers as say
 from serovax.results.run.programme import ProgrammeResult
 
@@ -23,6 +23,7 @@ def summary(result: "RunResult") -> str:
         words.today(result.today) if result.today else "",
         result.waning.verdict() if result.waning else "",
         risks.WITH_WANING if result.waning else "",
+        *mixing_words.no_patterns(result),
     ]
     parts = [
         wrap(result.title, *_what_was_read(result)),
@@ -87,7 +88,8 @@ def _verdict(programme: ProgrammeResult) -> str:
     chance = programme.chance_of_elimination
     if chance is None or chance == programme.eliminates:
         return word
-    return f"{word} ({min(max(chance, 0.01), 0.99):.0%})"
+    other, share = ("no", 1 - chance) if programme.eliminates else ("yes", chance)
+    return f"{word} ({other} in {min(max(share, 0.01), 0.99):.0%})"
 
 
 def _programmes(result: "RunResult") -> list[str]:
@@ -127,4 +129,4 @@ def _harms(result: "RunResult") -> Iterator[str]:
     if "in time" in verdicts:
         yield "In time: R is below 1 only in the long run, so outbreaks can come first."
     if "%" in verdicts:
-        yield "Beside a verdict is the share of draws in which the programme eliminates."
+        yield "Beside a verdict is the share of draws that give the other answer."

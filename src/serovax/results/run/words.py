@@ -64,6 +64,9 @@ def how_worse(subject: str, harm: Harm) -> str:
         ratio = say.value(harm.long_run_ratio, say.multiple)
         when.append(f"in the long run ({ratio} times as many)")
     draws = "" if harm.chance_worse is None else f" It is worse at some time in {chance} of draws."
+    if not (harm.worse_in_total or harm.worse_in_long_run) and harm.chance_worse_overall:
+        overall_share = say.chance(harm.chance_worse_overall)
+        draws = f"{draws[:-1]}, and in total or in the long run in {overall_share}."
     return f"{subject} makes {what} {say.listed(when)}.{draws}{_overall(harm)}"
 
 

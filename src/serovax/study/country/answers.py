@@ -12,6 +12,8 @@ from serovax.study.draws import Chain, Measured
 
 RECENT, MANY_YEARS = 20, 1 / 3
 """Years of reports, and the share of them in which the model may not be below the report."""
+OLD_EVIDENCE = 10
+"""Years."""
 RICH_INFANT_DEATHS = 0.01
 """Above this yearly rate of infant deaths, a risk meant for high-income countries is doubted."""
 
@@ -45,6 +47,7 @@ def doubts(chain: Chain) -> Iterator[Caveat]:
             "vaccinated. For its real position, add a `history` or an [immunity] survey."
         )
         yield Caveat("no_past_doses", message)
+    yield from _undated(chain, name, year)
     yield from _above_the_model(chain, country.reported_cases)
     infant_deaths = country.demography.death_rates[country.demography.row(year), 0]
     for outcome in study.outcomes:
@@ -54,6 +57,21 @@ def doubts(chain: Chain) -> Iterator[Caveat]:
                 f"low for {name}. Give tables.case_fatality, or an [[outcome]] of that name."
             )
             yield Caveat("risk_for_rich_countries", message)
+
+
+def _undated(chain: Chain, name: str, today: int) -> Iterator[Caveat]:
+    """A survey's year sets the population that it is fitted in. Nothing else moves the rates."""
+    year = chain.study.infection.year
+    if chain.evidence.fit is None or (year is not None and today - year <= OLD_EVIDENCE):
+        return
+    evidence = f"The evidence from {year}" if year else "The evidence under [infection]"
+    message = (
+        f"{evidence} is taken to show how infection would spread in {name} today, with no "
+        "vaccination. If hygiene, housing or schooling have changed since, today's infections and "
+        "what a programme prevents may be far off."
+    )
+    advice = " Give its year as infection.year." * (year is None)
+    yield Caveat("evidence_taken_as_current", message + advice)
 
 
 def _above_the_model(chain: Chain, reported: Mapping[int, float]) -> Iterator[Caveat]:
