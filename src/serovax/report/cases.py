@@ -50,7 +50,7 @@ def _reporting(result: CasesResult) -> list[blocks.Block]:
         for index, force in enumerate(result.force)
     ]
     caption = (
-        f"The force a year if a case aged {result.reporting[0].from_age:g} or more is less, or "
+        f"The force a year if a case aged {result.reporting[0].age_from:g} or more is less, or "
         "more, likely to be reported than a younger one. The data cannot say which is true."
     )
     return [blocks.Heading("If reporting varies with age"), blocks.Table(header, rows, caption)]

@@ -220,8 +220,8 @@ def _doubts(result: WorldResult) -> list[Block]:
 
 def _assumptions(result: WorldResult) -> Iterator[Block]:
     notes = list(result.notes)
-    if result.unused:
-        rows = say.plural(len(result.unused), "row")
+    if result.unused_rows:
+        rows = say.plural(len(result.unused_rows), "row")
         notes.append(f"{rows} could not be used; unused_rows.csv gives each one's reason.")
     yield Bullets([*notes, *about_columns(result)])
     table = [[each.topic, each.text, each.source] for each in result.assumptions]

@@ -105,10 +105,10 @@ def warning_lines(caveats: Sequence[Caveat]) -> tuple[list[str], list[str]]:
 
 
 class Result(Recorded, ABC):
-    """Subclasses are `@dataclass(frozen=True, repr=False)` and have a `warnings` field.
+    """What an analysis found. Its attributes are the keys of its JSON; `print` it for a summary."""
 
-    Each is listed in `kinds.KINDS`, and its fields have types that `document.built` knows.
-    """
+    # Subclasses are `@dataclass(frozen=True, repr=False)` and have a `warnings` field. Each is
+    # listed in `kinds.KINDS`, and its fields have types that `document.built` knows.
 
     warnings: tuple[Caveat, ...]
 

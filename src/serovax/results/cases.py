@@ -57,7 +57,7 @@ class CaseBand:
 class ReportingScenario:
     """The forces if cases from this age on were `ratio` times as likely to be reported."""
 
-    from_age: float
+    age_from: float
     ratio: float
     force: tuple[float, ...]
 

@@ -199,7 +199,7 @@ class FitResult(Result):
 
     def to_frame(self) -> "pd.DataFrame":
         """The force by age class, or by period if it depends on time alone."""
-        return _span_frame(self.periods if self.by_time_alone else self.force)
+        return self.tables()["periods" if self.by_time_alone else "force"]
 
     def tables(self) -> dict[str, "pd.DataFrame"]:
         import pandas as pd
@@ -208,14 +208,14 @@ class FitResult(Result):
             return pd.DataFrame({k: v for k, v in asdict(item).items() if v is not None})
 
         tables = {
-            "force": _span_frame(self.force),
+            "force": _span_frame(self.force, "age"),
             "prevalence": pd.concat(map(frame, self.prevalence), ignore_index=True),
             "survey": frame(self.observed),
         }
         if self.force_curve is not None:
             tables["force_curve"] = frame(self.force_curve)
         if self.periods:
-            tables["periods"] = _span_frame(self.periods)
+            tables["periods"] = _span_frame(self.periods, "year")
         if self.parameters:
             rows = [{"parameter": name, **plain(each)} for name, each in self.parameters.items()]
             tables["parameters"] = pd.DataFrame(rows)
@@ -272,7 +272,8 @@ def _rate(span: Span) -> str:
     return re.sub(r"\b0\.00\b", "0", f"{span:#.3g}")
 
 
-def _span_frame(spans: Sequence[Span]) -> "pd.DataFrame":
+def _span_frame(spans: Sequence[Span], of: str) -> "pd.DataFrame":
     import pandas as pd
 
-    return pd.DataFrame(plain(spans), columns=["from", "to", "value", "low", "high"], dtype=float)
+    table = pd.DataFrame(plain(spans), columns=["from", "to", "value", "low", "high"], dtype=float)
+    return table.rename(columns={"from": f"{of}_from", "to": f"{of}_to"})

@@ -131,7 +131,7 @@ class WorldResult(Result):
     """By ISO3 code."""
     assumptions: tuple[Assumption, ...]
     notes: tuple[str, ...]
-    unused: tuple[UnusedRow, ...]
+    unused_rows: tuple[UnusedRow, ...]
     warnings: tuple[Caveat, ...]
     by_age: Callable[[bool], Iterator[tuple[str, Any]]] | None = field(
         default=None, metadata=NOT_SAVED

@@ -103,6 +103,6 @@ def tables(result: WorldResult) -> dict[str, pd.DataFrame]:
         "regions_yearly": _yearly(_areas(result)),
         "country_warnings": pd.DataFrame(warnings, columns=["country", "warning", "message"]),
     }
-    if result.unused:
-        found["unused_rows"] = pd.DataFrame(map(asdict, result.unused))
+    if result.unused_rows:
+        found["unused_rows"] = pd.DataFrame(map(asdict, result.unused_rows))
     return found

@@ -210,7 +210,7 @@ class _World:
             countries=countries,
             assumptions=assumptions(study, chain),
             notes=(*notes, *common_notes(countries)),
-            unused=tuple(row for row in self.sources.unused if row.country in codes),
+            unused_rows=tuple(row for row in self.sources.unused if row.country in codes),
             provenance=Provenance(
                 self.loaded.text,
                 self.loaded.name,
