@@ -34,7 +34,7 @@ def test_captions_explain_totals_that_differ():
 
     result = load(RESULTS / "run.json")
     said = captions(result)
-    assert "Health is not discounted in this table" in said and "every fatal" not in said
+    assert "neither health nor money is discounted" in said and "every fatal" not in said
     none, *others = result.programmes
     (deaths,) = none.outcomes
     fewer = replace(deaths, total=replace(deaths.total, value=0.9 * deaths.total.value))
