@@ -24,7 +24,7 @@ _NUMERIC = re.compile(
 )
 _CODE = re.compile(r"`([^`\n]+)`")
 _LONGEST_NUMBER = 48
-_LONGEST_NARROW_NAME = 12
+_LONGEST_NARROW_NAME = 11
 _MOST_SERIOUS = 2
 """More would push the answer off the first screen."""
 
@@ -101,8 +101,9 @@ class Table:
     @property
     def stacks(self) -> bool:
         """Whether, on a phone, each row's name goes above its cells, to leave them the width."""
-        longest = max((len(str(row[0])) for row in self.rows), default=0)
-        return not self.prose and len(self.header) >= 4 and longest > _LONGEST_NARROW_NAME
+        names = [*(str(row[0]) for row in self.rows), *" ".join(self.header).split()]
+        wide = any(len(name) > _LONGEST_NARROW_NAME for name in names)
+        return not self.prose and len(self.header) >= 4 and wide
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,8 @@ def over_time(result: RunResult) -> Iterator[Block]:
         "R is each year's peak, with terms and seasons averaged out. Where infection persists it "
         "hovers about 1; while it stays below 1, outbreaks die out."
     )
+    if every[0].r_watched_from and len(every) > 2:
+        caption += " Where programmes share a past, their lines lie on one another."
     alt = "Infections and R over the years, with a line for each programme."
     yield Chart(
         plots.projection_figure(every), caption + about_bands(result, every[0].yearly.r_low), alt
