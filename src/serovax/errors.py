@@ -10,6 +10,7 @@ ALWAYS_SERIOUS = frozenset(
         *("prevalence_falls_with_age", "counts_look_like_results", "infections_pooled"),
         *("ages_look_like_months", "ages_look_coded", "dose_age_in_years"),
         *("looks_vaccinated", "r0_far_below_usual"),
+        *("unreached_differs", "doses_counted_twice", "reports_far_below_model"),
         *("not_converged", "scale_at_bound", "force_unbounded"),
     }
 )

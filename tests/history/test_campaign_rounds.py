@@ -2,6 +2,7 @@
 
 import math
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -113,6 +114,18 @@ def test_dates_sex_and_youngest_age(kenya):
     ).campaigns
     assert (first.year, first.month, first.ages, first.sex) == (2010, 6, (0.5, 5), None)
     assert (second.year, second.month, second.sex) == (2014, 1, "female")
+
+
+def test_a_planned_round_that_is_left_out_is_warned_of(kenya, save):
+    def warned(history):
+        return [w.message for w in history.warnings if w.name == "planned_campaigns_left_out"]
+
+    rows = row(), row(2024, size="1000,,", status="Planned")
+    (message,) = warned(kenya(*rows))
+    assert "campaigns in 2024" in message
+    assert not warned(kenya(*rows, planned=True))
+    newer = pd.read_csv(save(WHO, row(2024)))
+    assert not warned(read_history([newer, save(WHO, *rows)], "measles").countries["KEN"])
 
 
 def test_planned_and_unreported_campaigns(kenya):

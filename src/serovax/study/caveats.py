@@ -14,6 +14,7 @@ from serovax.solve.grid import steps_needed
 from serovax.solve.projection import Run
 from serovax.solve.steady import reproduction_number
 from serovax.study import likely_mistakes
+from serovax.study.country.past import about_unreached
 from serovax.study.draws import Chain, Measured
 from serovax.study.keys.programme import Doses, ProgrammeKeys
 
@@ -43,6 +44,7 @@ def about_inputs(chain: Chain) -> Iterator[Caveat]:
     calendar, setting = chain.design.calendar, chain.scenario.transmission.setting
     yield from about_evidence(chain)
     yield from likely_mistakes.about_dose_ages(chain.study)
+    yield from about_unreached(chain)
     if calendar.per_year < (needed := steps_needed(setting)):
         message = f"Generations this short need {needed} steps a year, not {calendar.per_year}."
         yield Caveat("coarse_step", message)

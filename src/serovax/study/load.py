@@ -140,7 +140,9 @@ def validated(kind: type[Keys], raw: Any) -> Keys:
     if isinstance(error := first.get("ctx", {}).get("error"), InputError):
         joint = "" if error.place.startswith(",") or not (place and error.place) else "."
         advice = error.advice
-        if isinstance(error, UnknownKey) and (homes := _sections_with(error.key, place)):
+        if isinstance(error, UnknownKey) and (home := _home_of(error.key, place)):
+            advice = home
+        elif isinstance(error, UnknownKey) and (homes := _sections_with(error.key, place)):
             advice = f"{advice} There is such a key in {' and '.join(homes)}.".strip()
         raise InputError(
             f"{place}{joint}{error.place}" or "top level", error.found, error.expected, advice
@@ -159,6 +161,19 @@ def validated(kind: type[Keys], raw: Any) -> Keys:
         "dict_type": "a table: { key = value }",
     }
     raise InputError(place, quote(first["input"]), expected.get(first["type"], first["msg"]))
+
+
+def _home_of(key: str, place: str) -> str:
+    """Where a key goes that is often put beside a `history`."""
+    from serovax.read.history.options import HistoryOptions
+
+    if not re.fullmatch(r"(past|programme\[\d+\])(\.record)?", place):
+        return ""
+    if key == "unreached":
+        return "Put it in every [[programme]], with one value. It applies to past doses too."
+    if key in HistoryOptions.__dataclass_fields__:
+        return f"It goes in record.read, as record = {{ read = {{ {key} = ... }} }}."
+    return ""
 
 
 def _sections_with(key: str, place: str) -> list[str]:

@@ -58,6 +58,8 @@ def read_campaign_list(
         planned = key(statuses[row]) == "planned"
         if key(statuses[row]) not in _DONE and not (planned and options.planned):
             rows.reject(row, f"its status is {quote(statuses[row])}")
+            if planned:
+                ledger.planned.append((table.source, rows.countries[row], dates[row][0]))
         elif (group := parse_age_group(ages[row])) is None:
             rows.reject(row, f"the age group is {shown(ages[row])}, which gives no clear ages")
         else:

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from serovax.errors import Caveat, InputError
+from serovax.errors import Caveat, InputError, first_few
 from serovax.model.history import CountryHistory, History, Kind, UnusedRow
 from serovax.read.history import campaigns, coverage, coverage_schedule
 from serovax.read.history.campaign_rounds import Round, join_rounds
@@ -208,7 +208,25 @@ class _Reading:
             message = f"{code}: {plural(missed, 'campaign round')} on record could not be used, "
             message += "so immunity may be understated. The unused rows give the reasons."
             own.warnings.append(Caveat("campaigns_left_out", message))
+        own.warnings += self._only_planned(code, rounds)
         return CountryHistory(doses, joined, tuple(own.notes), tuple(own.warnings))
+
+    def _only_planned(self, code: str, rounds: list[Round]) -> list[Caveat]:
+        """Unless another file has a round in that year."""
+        years = {
+            year
+            for file, country, year in self.ledger.planned
+            if country == code
+            and not any(each.campaign.year == year and each.file != file for each in rounds)
+        }
+        if not years:
+            return []
+        message = (
+            f"{code}: campaigns in {first_few(sorted(years))} are listed only as planned, and are "
+            "left out. If they were held, immunity is understated: count them with "
+            "record = { read = { planned = true } }."
+        )
+        return [Caveat("planned_campaigns_left_out", message)]
 
     def _antigen_warnings(self) -> list[Caveat]:
         found, read = [], {each.kind for each in self.series}

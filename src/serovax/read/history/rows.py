@@ -29,6 +29,8 @@ class Ledger:
     unused: list[UnusedRow] = field(default_factory=list)
     missed: list[str] = field(default_factory=list)
     """The country of each campaign that took place but cannot be used."""
+    planned: list[tuple[str, str, int]] = field(default_factory=list)
+    """The file, country and year of each campaign that is left out for being only planned."""
     spoiled: set[str] = field(default_factory=set)
     """The countries that have a row of routine coverage with a cell that cannot be read."""
 

@@ -39,6 +39,21 @@ class Immunity:
     gap_by_age: Curve
 
 
+@dataclass(frozen=True)
+class Gain:
+    """What a programme adds to the one it is set `against`, from `first_year` to the end."""
+
+    programme: str
+    against: str
+    first_year: int
+    doses: Estimate
+    """Extra ones."""
+    averted: Mapping[str, Estimate]
+    """Infections, and each outcome by its name."""
+    doses_per_averted: Mapping[str, Estimate]
+    """Empty against no vaccination, as earlier doses do some of that work."""
+
+
 @dataclass(frozen=True, eq=False)
 class CountryResult:
     name: str
@@ -55,6 +70,8 @@ class CountryResult:
     """By year. A year with no report is absent."""
     unused_rows: tuple[UnusedRow, ...]
     """Every row of the study's files by country that could not be used, of any country."""
+    gains: tuple[Gain, ...] = ()
+    """For each programme but no vaccination, if all of them have past doses."""
 
     @property
     def own_unused_rows(self) -> list[UnusedRow]:

@@ -1,17 +1,16 @@
 """A country's answers, and the doubts that only a country has."""
 
-from collections.abc import Iterator, Mapping
-
-import numpy as np
+from collections.abc import Iterator
 
 from serovax.decide import today
+from serovax.decide.gains import gains
 from serovax.decide.sample import Sample
 from serovax.errors import Caveat
-from serovax.results.run.country import CountryResult
+from serovax.results.run.country import CountryResult, Gain
+from serovax.study.country.past import about_record
+from serovax.study.country.reports import about_reports
 from serovax.study.draws import Chain, Measured
 
-RECENT, MANY_YEARS = 20, 1 / 3
-"""Years of reports, and the share of them in which the model may not be below the report."""
 OLD_EVIDENCE = 10
 """Years."""
 RICH_INFANT_DEATHS = 0.01
@@ -34,7 +33,31 @@ def answers(chain: Chain, measured: Sample[Measured]) -> CountryResult | None:
         immunity=tuple(map(today.immunity, chain.study.names, moments)),
         reported_cases=country.reported_cases,
         unused_rows=country.unused,
+        gains=_gains(chain, measured, year),
     )
+
+
+def _gains(chain: Chain, measured: Sample[Measured], year: int) -> tuple[Gain, ...]:
+    """The baseline is the first programme that states no dose of its own, or else the first."""
+    study, start = chain.stated, chain.design.calendar.start
+    if not study.programme or (study.past.empty and not all(p.history for p in study.programme)):
+        return ()
+    bare = [keys.model_copy(update={"history": ()}).empty for keys in study.programme]
+    baseline = 1 + (bare.index(True) if any(bare) else 0)
+    harms = ["infections", *(outcome.name for outcome in chain.design.outcomes)]
+    return gains(study.names, harms, measured.map(lambda each: each.courses), baseline, start, year)
+
+
+def acts_from(chain: Chain) -> list[int]:
+    """For each programme, the first year that it can change: that of its own first dose, or today
+    if it only carries on a country's past, or has a record.
+    """
+    today, built = chain.design.today, chain.design.programmes
+    own = (
+        today if today and (keys.empty or keys.history) else each.since
+        for keys, each in zip(chain.study.programme, built[1:], strict=True)
+    )
+    return [0, *own]
 
 
 def doubts(chain: Chain) -> Iterator[Caveat]:
@@ -48,8 +71,9 @@ def doubts(chain: Chain) -> Iterator[Caveat]:
         )
         yield Caveat("no_past_doses", message)
     yield from _undated(chain, name, year)
-    yield from _above_the_model(chain, country.reported_cases)
+    yield from about_record(chain)
     infant_deaths = country.demography.death_rates[country.demography.row(year), 0]
+    yield from about_reports(chain, country.reported_cases, infant_deaths <= RICH_INFANT_DEATHS)
     for outcome in study.outcomes:
         if outcome.for_rich_countries and infant_deaths > RICH_INFANT_DEATHS:
             message = (
@@ -72,25 +96,3 @@ def _undated(chain: Chain, name: str, today: int) -> Iterator[Caveat]:
     )
     advice = " Give its year as infection.year." * (year is None)
     yield Caveat("evidence_taken_as_current", message + advice)
-
-
-def _above_the_model(chain: Chain, reported: Mapping[int, float]) -> Iterator[Caveat]:
-    """Few cases are reported, so a model that gives fewer still is too hopeful.
-
-    Years are counted, because one modelled epidemic can outweigh all the rest in a total.
-    """
-    runs = chain.runs[1:] or chain.runs
-    modelled = np.max([run.infections.sum(axis=(1, 2)) for run in runs], axis=0)
-    years = enumerate(modelled, chain.design.calendar.start)
-    pairs = [(reported[year], count) for year, count in years if year in reported][-RECENT:]
-    below = [(cases, count) for cases, count in pairs if cases > round(count)]
-    in_total = sum(cases - count for cases, count in pairs) > 0
-    if below and (in_total or len(below) >= MANY_YEARS * len(pairs)):
-        cases, infections = np.sum(below, axis=0)
-        message = (
-            f"The model is below the reported cases in {len(below)} of the last {len(pairs)} years "
-            f"with a report. In those, {cases:,.0f} cases were reported, but it gives only "
-            f"{infections:,.0f} infections. It probably overstates immunity: coverage may be "
-            "lower or less even than recorded (try `unreached`), or imports higher."
-        )
-        yield Caveat("reports_above_model", message)

@@ -85,7 +85,7 @@ class Record:
         deaths = self.demography.death_rates[self.demography.row(INFANT_DEATHS_YEAR), 0]
         return EARLY_AGES if deaths > HIGH_INFANT_DEATHS else LATE_AGES
 
-    def _ages(self) -> dict[Kind, tuple[float, bool]]:
+    def ages(self) -> dict[Kind, tuple[float, bool]]:
         """Each dose's age, and whether it is assumed. The study's comes before a file's."""
         filed = {dose.kind: dose.age for dose in self.history.doses}
         first = filed.get("first") if self.keys.first_age is None else self.keys.first_age
@@ -96,7 +96,7 @@ class Record:
         return {"birth": (0.0, False), "first": (age, first is None), "second": (later, not second)}
 
     def notes(self) -> Iterator[str]:
-        ages = self._ages()
+        ages = self.ages()
         for dose in self.history.doses:
             age, assumed = ages[dose.kind]
             if assumed and not (self.timeliness and dose.kind == "first"):
@@ -120,7 +120,7 @@ class Record:
 
     def written_into(self, keys: Keys, years: range) -> Keys:
         """With the record's doses in these years, before any that the study states."""
-        routine, ages = [], self._ages()
+        routine, ages = [], self.ages()
         # Coverage on record is of those who finished the course, so nobody drops out again.
         course = self.study.vaccine.protection or getattr(self.study.disease, "protection", None)
         finished = (1.0,) * len(course) if course else None

@@ -39,6 +39,15 @@ class _Fatalities:
     scale: float
     relative: Steps | None
 
+    def warnings(self) -> Iterator[Caveat]:
+        if len(self.columns) == 1 and not (self.columns[0].age_column or self.relative):
+            message = (
+                "tables.case_fatality has no ages, so one risk holds at all of them. If it is for "
+                "children under 5, as dynamice_cfr.csv is, deaths are overstated. Set "
+                "case_fatality_by_age, such as { 0 = 1, 5 = 0.5 }, or 1 if it is for all ages."
+            )
+            yield Caveat("case_fatality_has_no_ages", message)
+
     def of(self, code: str) -> Fatality | None:
         if any(code not in column.countries for column in self.columns):
             return None
@@ -161,6 +170,7 @@ class CountryTables:
                 source = path(keys.case_fatality)
                 found.fatalities = _fatalities(source, keys.case_fatality_by_age, found.notes)
                 tables += found.fatalities.columns
+                found.warnings += found.fatalities.warnings()
         if keys.timeliness is not None:
             with under_key("tables.timeliness"):
                 if not any(each.history for each in (study.past, *study.programme)):

@@ -116,8 +116,8 @@ class Study(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _past_alone_beside_a_search(cls, keys: Any) -> Any:
-        if isinstance(keys, dict) and keys.get("optimise") and keys.get("past"):
+    def _past_alone_is_a_programme(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and keys.get("past"):
             return keys | {"programme": keys.get("programme") or [{"name": "As recorded"}]}
         return keys
 
@@ -133,7 +133,4 @@ class Study(Section):
                 expected = "routine, campaign, postpartum or immunity_target"
                 advice = "No vaccination is always run for you."
                 raise InputError(f"programme[{position}]", "no doses", expected, advice)
-        if recorded and not self.programme:
-            advice = 'Add [[programme]] with name = "As recorded".'
-            raise InputError("past", "no programme", "one for it to be part of", advice)
         return self
