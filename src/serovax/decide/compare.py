@@ -33,9 +33,11 @@ def ratio(part: float, whole: float) -> float:
     return float(part / whole) if whole > 0 else math.nan
 
 
-def _worse_years(pair: Pair, harm: int) -> Flags:
+def _worse_years(pair: Pair, harm: int, first: int) -> Flags:
+    """Years count from 0, and none before the `first` is worse."""
     with_it, without = (course.harms[harm] for course in pair)
-    return np.asarray((with_it > WORSE * without) & (with_it > 1e-9 * without.max()))
+    counted = np.arange(len(with_it)) >= first
+    return np.asarray(counted & (with_it > WORSE * without) & (with_it > 1e-9 * without.max()))
 
 
 def _long_run_ratio(pair: Pair, harm: int) -> float:
@@ -46,17 +48,19 @@ def _total_ratio(pair: Pair, harm: int) -> float:
     return ratio(*(course.harms[harm].sum() for course in pair))
 
 
-def further_harms(outcomes: Sequence[str], own: Pair, other: Pair) -> dict[str, float | None]:
+def further_harms(
+    outcomes: Sequence[str], own: Pair, other: Pair, first: int
+) -> dict[str, float | None]:
     """The outcomes that are worse in the `other` pair and not in its `own`, or that are worse
     overall there and only in some years here. Each has its ratio at its worst.
     """
 
     def gravity(pair: Pair, harm: int) -> int:
         overall = _long_run_ratio(pair, harm) > WORSE or _total_ratio(pair, harm) > WORSE
-        return 2 if overall else int(_worse_years(pair, harm).any())
+        return 2 if overall else int(_worse_years(pair, harm, first).any())
 
     def size(harm: int) -> float | None:
-        with_it, without = (course.harms[harm] for course in other)
+        with_it, without = (course.harms[harm, first:] for course in other)
         year = (with_it - without).argmax()
         ratios = ratio(with_it[year], without[year]), _long_run_ratio(other, harm)
         return max((each for each in ratios if each > WORSE), default=None)
@@ -65,9 +69,9 @@ def further_harms(outcomes: Sequence[str], own: Pair, other: Pair) -> dict[str, 
     return {name: size(k) for k, name in numbered if gravity(other, k) > gravity(own, k)}
 
 
-def _harm(name: str, harm: int, pairs: Sample[Pair], years: Ints) -> Harm:
+def _harm(name: str, harm: int, pairs: Sample[Pair], years: Ints, first: int) -> Harm:
     with_it, without = (course.harms[harm] for course in pairs.point)
-    worse = np.flatnonzero(_worse_years(pairs.point, harm))
+    worse = np.flatnonzero(_worse_years(pairs.point, harm, first))
     worst = worse[(with_it - without)[worse].argmax()] if worse.size else None
     return Harm(
         name=name,
@@ -81,7 +85,9 @@ def _harm(name: str, harm: int, pairs: Sample[Pair], years: Ints) -> Harm:
         worst_year=None if worst is None else int(years[worst]),
         worst_ratio=None if worst is None else finite(ratio(with_it[worst], without[worst])),
         chance_worse=pairs.chance(
-            lambda pair: _long_run_ratio(pair, harm) > WORSE or bool(_worse_years(pair, harm).any())
+            lambda pair: (
+                _long_run_ratio(pair, harm) > WORSE or bool(_worse_years(pair, harm, first).any())
+            )
         ),
         yearly=pairs.curve(years, lambda pair: pair[0].harms[harm]),
         worse_in_total=_total_ratio(pairs.point, harm) > WORSE,
@@ -138,13 +144,16 @@ def compare(
     outcomes: Sequence[str],
     natural: Floats,
     margins: Sequence[Margin] = (),
+    first: int = 0,
 ) -> ProgrammeResult:
     """`run` is the programme's at the point values, and `natural` is the susceptible share by year
-    of age before any vaccination.
+    of age before any vaccination. `first` is the first year that it can change, counted from 0.
     """
     start, courses = run.calendar.start, pairs.map(lambda pair: pair[0])
     point, years = courses.point, np.arange(start, start + run.calendar.years)
-    harms = [_harm(harm, k, pairs, years) for k, harm in enumerate(["infections", *outcomes])]
+    harms = [
+        _harm(harm, k, pairs, years, first) for k, harm in enumerate(["infections", *outcomes])
+    ]
     passes, below_from = point.r_passes_one, dynamics.below_one_from(point.r)
     eliminates = point.long_run_r < 1
     throughout = math.isinf(passes) and math.isfinite(below_from)

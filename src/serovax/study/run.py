@@ -148,6 +148,7 @@ def _natural_susceptibility(chain: Chain) -> Floats:
 def programme_results(chain: Chain, measured: Sample[Measured]) -> tuple[ProgrammeResult, ...]:
     study, design, plan = chain.study, chain.design, chain.calibration
     natural, outcomes = _natural_susceptibility(chain), [o.name for o in design.outcomes]
+    firsts = country_answers.acts_from(chain)
 
     def result(index: int, name: str, words: Sequence[str]) -> ProgrammeResult:
         margins: Sequence[Margin] = ()
@@ -156,7 +157,9 @@ def programme_results(chain: Chain, measured: Sample[Measured]) -> tuple[Program
             final = chain.scenario.final(design.programmes[index])
             margins = doubt.margins(forces, plan.mixing, plan.classes, final)
         pairs = measured.map(lambda each: (each.courses[index], each.courses[0]))
-        found = compare(name, words, pairs, chain.runs[index], outcomes, natural, margins)
+        found = compare(
+            name, words, pairs, chain.runs[index], outcomes, natural, margins, firsts[index]
+        )
         return replace(found, r_watched_from=design.today)
 
     none = "No dose is given from the first year on." if study.immunity else "No dose is given."

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from serovax.report.page import Alert, Block, Card, Cards, Lead, Paragraph, Tone
 from serovax.results.base import Estimate
-from serovax.results.run import mixing_words, risks, words
+from serovax.results.run import country_words, mixing_words, risks, words
 from serovax.results.run import numbers as say
+from serovax.results.run.country import Gain
 from serovax.results.run.programme import Harm, ProgrammeResult
 from serovax.results.run.result import RunResult
 from serovax.units import class_label
@@ -171,9 +172,10 @@ def _card(result: RunResult, index: int) -> Card:
         verdict = f"{verdict} (in doubt)"
         harms.insert(0, SEE_THE_ALERT)
     wrong = "\n".join([*harms, *_outbreaks(programme), *_fragility(result, index)])
+    gains = result.country.gains if result.country else ()
     points = [
         ("Elimination", f"{r}\n{words.course_of_r(programme)}".strip()),
-        ("What it prevents", _prevents(programme)),
+        ("What it prevents", _adds(result, gains[index - 1]) if gains else _prevents(programme)),
         ("What could go wrong", wrong or "No risk stands out, if its coverage is kept up."),
     ]
     return Card(programme.name, verdict, tone=tone, points=points)
@@ -182,9 +184,7 @@ def _card(result: RunResult, index: int) -> Card:
 def _change(harm: Harm) -> str:
     noun, averted = say.capital(harm.name), harm.averted.value or 0.0
     if averted < 0:
-        limits = (harm.averted.value, harm.averted.high, harm.averted.low)
-        added = Estimate(*(None if number is None else -number for number in limits))
-        return f"{noun}: {say.stated(added, say.count)} more than with no vaccination."
+        return f"{noun}: {_difference(harm.averted, 'fewer', 'more')} than with no vaccination."
     share = say.value(say.prevented(harm.ratio), say.per_cent, "")
     return f"{noun}: {say.stated(harm.averted, say.count)} fewer{share and f', or {share}'}."
 
@@ -197,6 +197,26 @@ def _prevents(programme: ProgrammeResult) -> str:
         years += f". These totals count from {programme.yearly.year[0]}"
     doses = f"It takes {say.value(programme.doses, say.count)} doses over {years}."
     return "\n".join([*changes, *risks.mild_share(programme), doses])
+
+
+def _adds(result: RunResult, gain: Gain) -> str:
+    """For a country with a past, whose totals are mostly the work of that past."""
+    own = gain in country_words.added(result)
+    other = f"“{say.shorten(gain.against, 60)}”" if own else "never having vaccinated"
+    lines = [f"In {country_words.gain_years(result, gain)}, against {other}:"]
+    for name, averted in gain.averted.items():
+        lines.append(f"{say.capital(name)}: {_difference(averted, 'fewer', 'more')}.")
+    doses = f"{say.value(gain.doses, say.count)} in those years. Past doses do some of this work"
+    lines.append(f"Doses: {_difference(gain.doses, 'more', 'fewer') if own else doses}.")
+    return "\n".join(lines)
+
+
+def _difference(change: Estimate, above: str, below: str) -> str:
+    if (change.value or 0.0) >= 0:
+        return f"{say.stated(change, say.count)} {above}"
+    limits = (change.value, change.high, change.low)
+    size = Estimate(*(None if number is None else -number for number in limits))
+    return f"{say.stated(size, say.count)} {below}"
 
 
 def _outbreaks(programme: ProgrammeResult) -> Iterator[str]:

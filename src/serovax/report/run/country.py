@@ -58,7 +58,31 @@ def _burden(result: RunResult, country: CountryResult) -> list[Block]:
         ),
         Paragraph(f"{caution} country_yearly.csv has every year.".strip()),
         *_reported(result, country),
+        *_gains(result),
     ]
+
+
+def _gains(result: RunResult) -> list[Block]:
+    if not words.added(result):
+        return []
+    return [Heading("What each programme adds", 3), Table(*words.gains_table(result))]
+
+
+def number_needed(result: RunResult) -> list[Block]:
+    if not (gains := words.added(result)):
+        return []
+    rows = [
+        [
+            say.label(each.programme),
+            *(say.stated(number, say.short_count) for number in each.doses_per_averted.values()),
+        ]
+        for each in gains
+    ]
+    caption = (
+        "Number needed to vaccinate: the extra doses that avert one, in "
+        f"{words.gain_years(result, gains[0])}, against “{say.shorten(gains[0].against, 60)}”."
+    )
+    return [Table(["Programme", *map(say.capital, gains[0].averted)], rows, caption)]
 
 
 def _bands(country: CountryResult, index: int) -> Table:

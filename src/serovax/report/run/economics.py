@@ -17,6 +17,7 @@ from serovax.report.page import (
     Tone,
 )
 from serovax.report.run import answer as run_answer
+from serovax.report.run.country import number_needed
 from serovax.results.run import economics_words as words
 from serovax.results.run import mixing_words
 from serovax.results.run import numbers as say
@@ -220,14 +221,20 @@ def _burden(result: RunResult) -> Iterator[Block]:
         )
     if len(result.burden) == 1:
         return
-    caption = "Number needed to vaccinate: the doses, or courses, that avert one."
-    yield _measures(result, lambda e: say.stated(e.number_needed_to_vaccinate, short), caption, 1)
+    basis = f"in {run_words.span(result)}, against no vaccination"
+    yield from number_needed(result) or [_number_needed(result, basis)]
     caption = (
-        "Averted directly, with the herd effect in brackets. The direct effect is what vaccination "
+        f"Averted directly {basis}, with the herd effect in brackets. "
+        "The direct effect is what vaccination "
         "would avert if infection spread as before. The herd effect adds to it; below 0, later "
         "infection does more harm."
     )
     yield _measures(result, _split, caption, 1)
+
+
+def _number_needed(result: RunResult, basis: str) -> Table:
+    caption = f"Number needed to vaccinate: the doses, or courses, that avert one, {basis}."
+    return _measures(result, lambda e: say.stated(e.number_needed_to_vaccinate, short), caption, 1)
 
 
 def _split(impact: Impact) -> str:

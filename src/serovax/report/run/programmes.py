@@ -176,7 +176,7 @@ def outcomes(result: RunResult) -> Iterator[Block]:
         return
     dots = any(harm.worse_years for each in every for harm in each.outcomes)
     caption = "A dot marks a year" if dots else "At the best estimates, there is no year"
-    caption += " that is worse than with no vaccination."
+    caption += " that is worse than with no vaccination, once a programme has begun."
     caption += about_bands(result, every[0].yearly.r_low)
     alt = "Each outcome by year, with a line for each programme."
     yield Chart(plots.outcomes_figure(every), caption, alt)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from serovax.results.base import Estimate
 from serovax.results.curve import Curve
 from serovax.results.run import numbers as say
-from serovax.results.run.country import CountryResult, Immunity
+from serovax.results.run.country import CountryResult, Gain, Immunity
 from serovax.results.run.programme import Harm, ProgrammeResult
 from serovax.units import class_label
 
@@ -94,6 +94,37 @@ def burden_table(
 def burden_years(result: "RunResult", country: CountryResult) -> list[int]:
     """The last with a report, and today."""
     return sorted({*reported_years(result, country)[-1:], country.today})
+
+
+def gain_years(result: "RunResult", gain: Gain) -> str:
+    last = result.programmes[0].yearly.year[-1]
+    return f"{gain.first_year} to {last}" if gain.first_year < last else str(last)
+
+
+def added(result: "RunResult") -> list[Gain]:
+    """The gains over the baseline programme."""
+    gains = result.country.gains if result.country else ()
+    return [each for each in gains if each.against != result.programmes[0].name]
+
+
+def gains_table(result: "RunResult") -> tuple[list[str], list[list[str]], str]:
+    """With its caption. There must be some that are `added`."""
+    gains = added(result)
+    names = [f"{say.capital(say.shorten(name, 30))} prevented" for name in gains[0].averted]
+    rows = [
+        [
+            say.shorten(each.programme, 30),
+            *(say.stated(number, say.short_count) for number in each.averted.values()),
+            say.value(each.doses, say.short_count),
+        ]
+        for each in gains
+    ]
+    years = gain_years(result, gains[0])
+    caption = (
+        f"These are against “{say.shorten(gains[0].against, 60)}”. Totals from "
+        f"{result.programmes[0].yearly.year[0]} are against no vaccination, and include past doses."
+    )
+    return [f"In {years}", *names, "Extra doses"], rows, caption
 
 
 def unused(country: CountryResult) -> str:

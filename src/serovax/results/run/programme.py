@@ -22,6 +22,7 @@ class Harm:
     long_run_ratio: Estimate
     worse_in_long_run: bool
     worse_years: tuple[int, ...]
+    """Of those that the programme can change: from its own first dose, or a country's today."""
     worst_year: int | None
     """The year of the greatest excess over no vaccination."""
     worst_ratio: float | None

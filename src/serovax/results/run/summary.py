@@ -68,6 +68,9 @@ def country_parts(result: "RunResult") -> Iterator[list[str]]:
             yield [*table, *wrap(country_words.gap_explained(country))]
         for year in country_words.burden_years(result, country):
             yield text_table(*country_words.burden_table(result, country, year))
+        if country_words.added(result):
+            header, rows, caption = country_words.gains_table(result)
+            yield [*text_table(header, rows), *wrap(caption)]
 
 
 def _threshold(result: "RunResult") -> list[str]:

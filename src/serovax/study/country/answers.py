@@ -49,15 +49,16 @@ def _gains(chain: Chain, measured: Sample[Measured], year: int) -> tuple[Gain, .
 
 
 def acts_from(chain: Chain) -> list[int]:
-    """For each programme, the first year that it can change: that of its own first dose, or today
-    if it only carries on a country's past, or has a record.
+    """For each programme, the first year that it can change, counted from 0: that of its own first
+    dose, or today if it only carries on a country's past, or has a record.
     """
     today, built = chain.design.today, chain.design.programmes
     own = (
         today if today and (keys.empty or keys.history) else each.since
         for keys, each in zip(chain.study.programme, built[1:], strict=True)
     )
-    return [0, *own]
+    calendar = chain.design.calendar
+    return [0, *(min(max(year - calendar.start, 0), calendar.years - 1) for year in own)]
 
 
 def doubts(chain: Chain) -> Iterator[Caveat]:

@@ -186,8 +186,10 @@ def _about(
     """What the point values say beyond the table. The country's own warnings are left to it."""
     outcomes, natural = [each.name for each in chain.design.outcomes], chain.runs[0].susceptible[0]
     results = [
-        compare(name, (), Sample((course, courses[0])), run, outcomes, natural)
-        for name, course, run in zip(names, courses, chain.runs, strict=True)
+        compare(name, (), Sample((course, courses[0])), run, outcomes, natural, (), first)
+        for name, course, run, first in zip(
+            names, courses, chain.runs, country_answers.acts_from(chain), strict=True
+        )
     ]
     facts = {
         "outcomes": outcomes,
