@@ -142,15 +142,18 @@ class Search:
         met = [not self.problem.miss(picks, draw) for draw in self.standard.draws]
         return float(np.mean(met)) if met else 0.0
 
-    def closest(self) -> list[Picks]:
-        """Where none meets the goal: the nearest few, those that meet it in most draws first."""
+    def closest(self, burden: Callable[[Picks], float]) -> list[Picks]:
+        """Where none meets the goal: the nearest few, those that meet it in most draws first.
+
+        Of two that are as near, the one with less burden comes first, whatever it costs.
+        """
         exact: dict[Picks, float] = {}
-        for picks in sorted(self.in_order, key=self.miss):
+        for picks in sorted(self.in_order, key=lambda each: (self.miss(each), burden(each))):
             nearest = sorted(exact.values())[:CLOSEST_COMPARED]
             if len(nearest) == CLOSEST_COMPARED and self.miss(picks) >= nearest[-1]:
                 break
             exact[picks] = self.problem.miss(picks, None, exact=True) or self.miss(picks)
-        few = sorted(exact, key=exact.__getitem__)[:CLOSEST_COMPARED]
+        few = sorted(exact, key=lambda each: (exact[each], burden(each)))[:CLOSEST_COMPARED]
         return sorted(few, key=lambda picks: -self.chance(picks))
 
 

@@ -11,14 +11,13 @@ from serovax.decide.compare import WORSE
 from serovax.decide.dynamics import CLEARLY
 from serovax.decide.scenario import EVERY_INFECTION, Scenario
 from serovax.model.arrays import Floats
-from serovax.model.delivery import GIVEN
 from serovax.model.programme import Programme
 from serovax.solve.long_run import long_run_r
 from serovax.solve.projection import Run
 from serovax.solve.steady import reproduction_number
 
-Value = Callable[[Run], tuple[float, float]]
-"""A projection's cost and burden."""
+Value = Callable[[Run], tuple[float, float, float]]
+"""A projection's cost, burden and doses."""
 FORBIDDEN = 1000.0
 """Added to a miss, so that a forbidden programme is never the closest while any other is left."""
 BARELY = 1e-9
@@ -33,6 +32,8 @@ class Goal:
     budget: float | None
     forbidden: tuple[int, ...]
     """Harms that must not rise: 0 for infections, and then each outcome."""
+    since: int
+    """The first year that a programme on offer can change. Harm before it is history."""
 
     @property
     def about_r(self) -> bool:
@@ -50,6 +51,11 @@ class Trial:
     """The highest in the goal's years; 0 if it has none."""
     raised: float
     """The highest yearly ratio of a forbidden harm to that with no vaccination."""
+
+
+def floored(harms: Floats) -> Floats:
+    """By year, kept off 0 so that a harm that is all but absent is never said to rise."""
+    return np.asarray(np.maximum(harms, BARELY * harms.max(axis=-1, keepdims=True) + 1e-300))
 
 
 def _above(value: float, limit: float) -> float:
@@ -71,13 +77,12 @@ class World:
     def _harms(self, run: Run) -> Floats:
         harms = [EVERY_INFECTION, *self.scenario.outcomes]
         found = [self.scenario.harm_by_slot(run, harms[k]).sum(axis=1) for k in self.goal.forbidden]
-        return np.array(found)
+        return np.array(found)[:, self.goal.since - run.calendar.start :]
 
     @cached_property
     def _without(self) -> Floats:
-        """[harm, year], kept off 0 so that a harm that is all but absent is never said to rise."""
-        harms = self._harms(self.scenario.run(Programme()))
-        return np.asarray(np.maximum(harms, BARELY * harms.max(axis=1, keepdims=True) + 1e-300))
+        """[harm, year]."""
+        return floored(self._harms(self.scenario.run(Programme())))
 
     def trial(self, programme: Programme) -> Trial:
         if programme not in self._trials:
@@ -87,8 +92,7 @@ class World:
                 r = float(run.r[first : last + 1].max())
             if self.goal.forbidden:
                 raised = float((self._harms(run) / self._without).max())
-            doses = float(run.doses[:, GIVEN].sum())
-            self._trials[programme] = Trial(*self.value(run), doses, r, raised)
+            self._trials[programme] = Trial(*self.value(run), r, raised)
         return self._trials[programme]
 
     def _settled(

@@ -2,7 +2,9 @@
 
 import calendar
 from collections.abc import Iterator, Sequence
+from pathlib import PurePath
 
+from serovax.plot.country import gap_figure
 from serovax.plot.optimise import r_figure
 from serovax.report.page import (
     Block,
@@ -22,6 +24,7 @@ from serovax.report.page import (
 from serovax.results import optimise_words as words
 from serovax.results.optimise import OptimiseResult
 from serovax.results.run import numbers
+from serovax.results.run.country_words import gap_explained
 from serovax.units import format_duration
 
 R_MEANS = " R is how many people each case infects: below 1, outbreaks die out."
@@ -34,8 +37,8 @@ def _cards(result: OptimiseResult) -> Iterator[Card]:
         detail += f"; likely {ends}"
     detail += ". " if result.currency else ". No costs are stated, so cost is doses. "
     spent = words.amount(chosen.cost.value or 0.0, result.currency)
-    yield Card("What it costs", spent, detail + words.burden(result))
-    doubted = any(caveat.serious for caveat in result.warnings)
+    yield Card("What it costs in all", spent, detail + words.burden(result))
+    doubted = words.in_doubt(result)
     tone: Tone = "good" if result.holds_on_fresh_draws and not doubted else "caution"
     sure = "Not assessed" if chosen.chance is None else f"{numbers.chance(chosen.chance)} chance"
     sure = "In every draw" if chosen.chance == 1 else sure
@@ -43,14 +46,20 @@ def _cards(result: OptimiseResult) -> Iterator[Card]:
     tone = tone if result.goal_met else "bad"
     if words.too_close(result):
         sure, tone = "Too close to call", "caution"
+    doubt = " (in doubt)" * (doubted and result.goal_met)
+    sure += doubt * (chosen.chance is not None)
     yield Card("Will it meet the goal?", sure, words.sureness(result), tone)
-    if due:
+    if words.warned(result, words.OVERDUE):
+        detail = "Outbreaks can spread already, and the programme shown does not stop them."
+        yield Card("The next campaign", "Overdue", detail, "bad")
+    elif due:
         detail = f"For ages {words.ages(due.ages)}"
         detail += f", then every {format_duration(due.every)}. " if due.every else ". "
         date = f"{calendar.month_name[due.month]} {due.year}"
-        yield Card("The next campaign", date, detail + words.campaign_slack(result))
-    elif words.next_campaign(result):
-        yield Card("The next campaign", "None", "The best programme has no campaign.")
+        detail += f"{words.campaign_cost(result)} {words.campaign_slack(result)}".strip()
+        yield Card("The next campaign", date + doubt, detail)
+    elif none := words.next_campaign(result):
+        yield Card("The next campaign", f"None{doubt}", none)
 
 
 def _doses(description: Sequence[str]) -> str:
@@ -76,12 +85,32 @@ def _frontier(result: OptimiseResult) -> Table:
 def _stated(result: OptimiseResult) -> Table:
     header = ["Programme", words.cost_heading(result), numbers.capital(result.burden_unit)]
     rows = [
-        [each.programme["name"], numbers.short_count(each.cost), numbers.short_count(each.burden)]
+        [each.description[0], numbers.short_count(each.cost), numbers.short_count(each.burden)]
         + ([] if each.r is None else [numbers.multiple(each.r)])
         for each in result.stated
     ]
     header += ["Highest R"] * (result.stated[0].r is not None)
-    return Table(header, rows, "For comparison: no vaccination, and the study's own programmes.")
+    caption = "For comparison: no vaccination, and the study's own programmes."
+    if any("unreached" in each.programme for each in result.stated):
+        caption += (
+            " The share unreached applies to past doses too, so it changes immunity before any new "
+            "dose. Compare only programmes with the same share as the search's."
+        )
+    return Table(header, rows, caption)
+
+
+def _country(result: OptimiseResult) -> Iterator[Block]:
+    if (country := result.country) is None:
+        return
+    rows = [f"{PurePath(r.file).name}, row {r.row}: {r.reason}." for r in country.unused_rows]
+    if country.immunity or rows:
+        yield Heading(f"{numbers.shorten(country.name, 50)} in {country.today}")
+    if country.immunity:
+        yield Paragraph(f"{words.gap(result)} {gap_explained(country)}")
+        alt = "The share immune by age against the level needed, and the gap in people by age."
+        yield Chart(gap_figure(country), "Ages below the dotted line make up the gap.", alt)
+    if rows:
+        yield from (Heading("Rows that could not be used", 3), Bullets(rows))
 
 
 def page(result: OptimiseResult) -> Page:
@@ -94,7 +123,7 @@ def page(result: OptimiseResult) -> Page:
     caption = "Each row says how it differs from the first."
     caption += " Chances are from the fresh draws." * (chosen.chance is not None)
     blocks += [Heading("Alternatives"), Table(*words.shortlist(result), caption), _stated(result)]
-    blocks += [Warnings(result.warnings), Heading("What more money buys")]
+    blocks += [Warnings(result.warnings), *_country(result), Heading("What more money buys")]
     if about_r:
         caption = (
             "Each dot is a programme at the point values. One just under the line can still miss "

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from serovax.errors import Caveat
 from serovax.results import optimise_words as words
 from serovax.results.base import Estimate, Result, columns, text_table
+from serovax.results.run.country import CountryResult
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,6 +75,8 @@ class NextCampaign:
     """The last of the years on offer to which it could be put off, and still meet the goal."""
     r_reaches_1_without: int | None
     """The first of the goal's years in which R is not below 1, with none of these campaigns."""
+    cost: float | None = None
+    """Of this round alone, at the point values: not discounted, and with no treatment."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -102,8 +105,9 @@ class OptimiseResult(Result):
     """None if cost is doses."""
     burden_unit: str
     years: tuple[int, int]
+    """The first and last for which cost, doses and burden are counted."""
     includes_past: bool
-    """Whether cost has the doses of `[past]` in it."""
+    """Whether cost has in it the doses that `[past]` gives in those years."""
     programmes_possible: int
     programmes_tried: int
     exhaustive: bool
@@ -113,6 +117,8 @@ class OptimiseResult(Result):
     method: tuple[str, ...]
     warnings: tuple[Caveat, ...]
     tried: tuple[Tried, ...]
+    country: CountryResult | None = None
+    """As `run` gives it for the programme shown, with no draws and only its own unused rows."""
 
     def summary(self) -> str:
         chosen = self.shortlist[0]
@@ -121,6 +127,7 @@ class OptimiseResult(Result):
         lines += [
             *filter(None, [words.next_campaign(self)]),
             words.cost(self),
+            *filter(None, [words.gap(self)]),
             words.sureness(self),
         ]
         if self.would_change_it:

@@ -11,7 +11,15 @@ if TYPE_CHECKING:
     from serovax.results.optimise import OptimiseResult
 
 CAMPAIGN, NO_DOSES = "A campaign", "No new doses"
-NEAR_TIE = "near_best_has_less_burden"
+NEAR_TIE, OVERDUE = "near_best_has_less_burden", "campaign_overdue"
+
+
+def warned(result: "OptimiseResult", name: str) -> bool:
+    return any(caveat.name == name for caveat in result.warnings)
+
+
+def in_doubt(result: "OptimiseResult") -> bool:
+    return any(caveat.serious for caveat in result.warnings)
 
 
 def amount(value: float, currency: str | None) -> str:
@@ -27,7 +35,7 @@ def span(result: "OptimiseResult") -> str:
 
 
 def costed(result: "OptimiseResult") -> str:
-    return span(result) + ", with past doses" * result.includes_past
+    return span(result) + ", counting the vaccination already in place" * result.includes_past
 
 
 def goal(result: "OptimiseResult") -> str:
@@ -58,22 +66,29 @@ def verdict(result: "OptimiseResult") -> str:
         return "No programme is shown to meet the goal, but this one is too close to call:"
     if not result.goal_met:
         which = "on offer" if result.exhaustive else "that was tried"
-        return f"No programme {which} meets the goal. The closest is:"
+        late = ", and a campaign is overdue" * warned(result, OVERDUE)
+        return f"No programme {which} meets the goal{late}. The closest is:"
     if result.holds_on_fresh_draws is False:
         return "The search chose this programme, but it missed the goal when checked afresh:"
     if result.makes_worse:
         harms = numbers.listed(list(result.makes_worse))
         return f"This programme best meets the goal as stated, but it can make {harms} worse:"
-    if any(caveat.name == NEAR_TIE for caveat in result.warnings):
+    if warned(result, NEAR_TIE):
         return "This programme is the cheapest, but another does far more good for about the same:"
+    if in_doubt(result):
+        return "The search chose this programme, but the alert above puts that in doubt:"
     return "Choose this programme:"
 
 
 def next_campaign(result: "OptimiseResult") -> str:
+    if warned(result, OVERDUE):
+        return ""
     if (due := result.next_campaign) is None:
-        none = "No campaign is needed." if result.goal.least == "cost" else "It has no campaign."
+        sure = result.goal.least == "cost" and not in_doubt(result)
+        none = "No campaign is needed." if sure else "It has no campaign."
+        none += " That does not show that none is needed." * in_doubt(result)
         return none if result.campaigns_considered and result.goal_met else ""
-    settled = result.goal_met and all(caveat.name != NEAR_TIE for caveat in result.warnings)
+    settled = result.goal_met and not in_doubt(result)
     text = "The next campaign is due" if settled else "Its first campaign is"
     text += f" in {calendar.month_name[due.month]} {due.year}, for ages {ages(due.ages)}"
     text += f", and then every {format_duration(due.every)}." if due.every else "."
@@ -83,9 +98,11 @@ def next_campaign(result: "OptimiseResult") -> str:
 def campaign_slack(result: "OptimiseResult") -> str:
     due, parts = result.next_campaign, []
     if due and due.latest_year:
-        late = due.latest_year > due.year
+        wait = (
+            f"It could wait until {due.latest_year}{', if the model is right' * in_doubt(result)}."
+        )
         parts.append(
-            f"It could wait until {due.latest_year}." if late else "This one cannot wait longer."
+            wait if due.latest_year > due.year else "For these ages, it cannot wait longer."
         )
     if due and due.r_reaches_1_without:
         year = due.r_reaches_1_without
@@ -99,7 +116,26 @@ def cost(result: "OptimiseResult") -> str:
     text = f"It costs {unit} {spent}" if unit else f"It takes {spent} doses"
     text += f" over {costed(result)}."
     text += "" if unit else " No costs are stated, so cost is counted in doses."
-    return f"{text} {burden(result)}"
+    return " ".join(filter(None, [text, campaign_cost(result), burden(result)]))
+
+
+def campaign_cost(result: "OptimiseResult") -> str:
+    if (due := result.next_campaign) is None or due.cost is None:
+        return ""
+    price = amount(due.cost, result.currency)
+    how = f"costs {price}, not discounted" if result.currency else f"takes {price}"
+    return f"The {due.year} campaign alone {how}."
+
+
+def gap(result: "OptimiseResult") -> str:
+    if (country := result.country) is None or not country.immunity:
+        return ""
+    now = country.immunity[-1]
+    people, older = (numbers.value(e, numbers.count) for e in (now.gap, now.gap_past_infancy))
+    return (
+        f"In {numbers.shorten(country.name, 50)} on 1 January {country.today}, the immunity gap is "
+        f"{people} people, {older} of them aged 1 or over."
+    )
 
 
 def burden(result: "OptimiseResult") -> str:

@@ -15,6 +15,8 @@ from serovax.results.optimise_words import amount, difference
 from serovax.results.run import numbers
 from serovax.solve.steady import reproduction_number
 from serovax.study.keys.optimise import ELIMINATE
+from serovax.study.keys.programme import Round
+from serovax.study.optimise import fallback
 from serovax.study.optimise.problem import Problem
 from serovax.study.optimise.space import Choice, Picks
 from serovax.study.optimise.words import COURSES, described
@@ -33,6 +35,19 @@ def _moved(problem: Problem, picks: Picks, index: int, pick: int) -> Picks | Non
     return problem.canonical((*picks[:index], pick, *picks[index + 1 :]))
 
 
+def _price(problem: Problem, picks: Picks, campaign: Round) -> float | None:
+    """What its first round adds to that year's spending; None if that is outside the projection."""
+    every, design = problem.keys(picks).campaign, problem.point.design
+    if not 0 <= (row := campaign.year - design.calendar.start) < design.calendar.years:
+        return None
+    others = [each for each in every if each is not campaign]
+    runs = (problem.with_campaigns(picks, some) for some in (every, others))
+    with_it, without = (
+        problem.accounts.spent(design, problem.point.world.scenario, r) for r in runs
+    )
+    return float(with_it[row] - without[row])
+
+
 def next_campaign(problem: Problem, search: Search, picks: Picks) -> NextCampaign | None:
     keys = problem.keys(picks)
     if not (held := [each for each in keys.campaign if each.coverage or each.doses]):
@@ -47,11 +62,11 @@ def next_campaign(problem: Problem, search: Search, picks: Picks) -> NextCampaig
                 last = max(pick for pick, m in moves.items() if m and not search.miss(m))
                 latest = round(choice.levels[last])
     if years := problem.goal.years:
-        without = problem.build(keys.model_copy(update={"campaign": []}), problem.point)
-        run = problem.point.world.scenario.run(without)
+        run = problem.with_campaigns(picks, [])
         above = run.calendar.start + np.flatnonzero(run.r >= 1 - CLEARLY)
         reaches = next((int(year) for year in above if years[0] <= year <= years[1]), None)
-    return NextCampaign(first.year, first.month, first.ages, first.every, latest, reaches)
+    cost = _price(problem, picks, first)
+    return NextCampaign(first.year, first.month, first.ages, first.every, latest, reaches, cost)
 
 
 def _numbers(tree: Any, name: str = "") -> Iterator[tuple[str, float]]:
@@ -202,6 +217,7 @@ def _shortfalls(problem: Problem, search: Search, picks: Picks) -> Iterator[str]
     if problem.goal.about_r and (r := world.highest_r(programme)) >= 1 - CLEARLY:
         late = world.trial(programme).r < 1 - CLEARLY
         yield f"R still reaches {numbers.multiple(r)}{' in the long run' * late}."
+    yield from fallback.remedies(problem, picks)
     yield from _budget(problem, search, picks)
 
 

@@ -1,12 +1,13 @@
 """What a search counts as cost, and as burden."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from serovax.decide import economics
 from serovax.decide.scenario import EVERY_INFECTION, Scenario
 from serovax.decide.search_goal import Value
 from serovax.errors import Caveat, InputError, quote, suggest
-from serovax.model.delivery import GIVEN
+from serovax.model.arrays import Floats
 from serovax.model.disease import INFECTIONS
 from serovax.model.hepatitis_b import NEW_CARRIERS
 from serovax.solve.projection import Run
@@ -26,13 +27,23 @@ _MEASURES = {
 }
 
 
+def _years(chain: Chain) -> tuple[int, int]:
+    """What `[past]` did before any programme's own doses is no matter for the choice."""
+    study, design = chain.study, chain.design
+    first, last = design.calendar.start, design.calendar.start + design.calendar.years - 1
+    if not study.past.empty:
+        first = min(last, *(each.since for each in design.programmes[1:]))
+    return (study.economics and study.economics.first_year) or first, last
+
+
 class Accounts:
     def __init__(self, chain: Chain, harms: list[str], asked: OptimiseKeys) -> None:
         self.study, self.harms, self.with_treatment = chain.study, harms, asked.with_treatment
         self.currency = chain.study.economics.currency if chain.study.economics else None
         if self.with_treatment and not self.currency:
             raise InputError("optimise.with_treatment", "true", "[economics] too", "Or remove it.")
-        figures = valuation(chain.study, chain.design)
+        self.years = _years(chain)
+        figures = self._figures(chain.study, chain.design)
         without = economics.value(chain.scenario, chain.runs[0], figures).burden
         counted = [*harms, *(name for name, row in _MEASURES.items() if without[row].any())]
         known = {name.casefold(): name for name in reversed(counted)}
@@ -42,32 +53,43 @@ class Accounts:
             raise InputError("optimise.burden", quote(wanted), expected, suggest(wanted, counted))
         self.burden = known[wanted.casefold()]
 
+    def _figures(self, study: Study, design: Design) -> economics.Valuation:
+        return replace(valuation(study, design), first_year=self.years[0])
+
+    def spent(self, design: Design, scenario: Scenario, run: Run) -> Floats:
+        """[year], at the point values: not discounted, and with no treatment."""
+        found = economics.value(scenario, run, self._figures(self.study, design))
+        return found.budget if self.currency else found.doses
+
     def value(self, study: Study, design: Design, scenario: Scenario) -> Value:
         """For one draw."""
-        figures = valuation(study, design)
+        figures, first = self._figures(study, design), self.years[0] - design.calendar.start
         harm = dict(zip(self.harms, [EVERY_INFECTION, *design.outcomes], strict=True)).get(
             self.burden
         )
 
-        def measure(run: Run) -> tuple[float, float]:
+        def measure(run: Run) -> tuple[float, float, float]:
             found = economics.value(scenario, run, figures)
+            doses = float(found.doses[first:].sum())
             cost = found.cost if self.with_treatment else found.programme_cost
-            cost = cost if self.currency else float(run.doses[:, GIVEN].sum())
             if harm:
-                return cost, float(scenario.harm_by_slot(run, harm).sum())
-            if self.burden == DALYS:
-                return cost, found.dalys
-            return cost, float(found.burden[_MEASURES[self.burden]].sum())
+                burden = scenario.harm_by_slot(run, harm)[first:].sum()
+            elif self.burden == DALYS:
+                burden = found.dalys
+            else:
+                burden = found.burden[_MEASURES[self.burden], first:].sum()
+            return cost if self.currency else doses, float(burden), doses
 
         return measure
 
     def method(self) -> Iterator[str]:
+        first, last = self.years
+        yield f"Cost, doses and {self.burden} are totals for {first} to {last}."
+        if not self.study.past.empty:
+            yield "Every programme has the doses of [past], and pays for those of these years."
         if keys := self.study.economics:
             part = "with treatment" if self.with_treatment else "without treatment or its savings"
-            yield (
-                f"Cost is the programme's total over the projection, {part}, discounted at "
-                f"{100 * keys.discount:.3g}% a year."
-            )
+            yield f"Cost is {part}, discounted to {first} at {100 * keys.discount:.3g}% a year."
         else:
             yield "The study has no [economics], so cost is the number of doses given."
         if self.burden == DALYS:

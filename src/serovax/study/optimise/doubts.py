@@ -2,12 +2,19 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 
+import numpy as np
+
+from serovax.decide import compare
 from serovax.decide.search import Search
+from serovax.decide.search_goal import floored
 from serovax.errors import Caveat
+from serovax.results.base import finite
 from serovax.results.optimise_words import NEAR_TIE, amount, difference
 from serovax.results.run import numbers
 from serovax.results.run.programme import Harm
+from serovax.results.run.result import RunResult
 from serovax.results.run.words import how_worse
 from serovax.study.keys.optimise import ELIMINATE
 from serovax.study.load import Loaded
@@ -21,11 +28,34 @@ NEAR_COST, FAR_LESS_BURDEN = 1.05, 0.5
 """As multiples of the winner's."""
 
 
-def as_run(loaded: Loaded, problem: Problem, picks: Picks) -> tuple[list[Harm], list[Caveat]]:
-    """From running a programme with no draws: the outcomes it worsens, and the other warnings."""
+def as_run(loaded: Loaded, problem: Problem, picks: Picks) -> RunResult:
+    """With no draws, and without the warning that `about_harms` words for a search."""
     result = run_loaded(with_programmes(loaded, [problem.keys(picks)], 0), lambda *_: None)
-    harms = [harm for harm in result.programmes[1].outcomes if harm.worse]
-    return harms, [caveat for caveat in result.warnings if caveat.name != WORSE]
+    # A search that counts infections or an outcome does not rest on missing DALYs.
+    dropped = [WORSE, *["burden_missing"] * (problem.accounts.burden in problem.harms)]
+    return replace(result, warnings=tuple(w for w in result.warnings if w.name not in dropped))
+
+
+def made_worse(result: RunResult, since: int) -> Iterator[Harm]:
+    """Over the years that `forbid` tests: those that the choice can change, and the long run."""
+    for none, harm in zip(*(each.outcomes for each in result.programmes), strict=True):
+        kept = harm.yearly.at >= since
+        years, ours, without = (
+            a[kept] for a in (harm.yearly.at, harm.yearly.value, none.yearly.value)
+        )
+        worse = np.flatnonzero(ours > compare.WORSE * floored(without))
+        worst = max(worse, key=lambda row: ours[row] - without[row], default=None)
+        judged = replace(
+            harm,
+            worse_years=tuple(int(year) for year in years[worse]),
+            worst_year=None if worst is None else int(years[worst]),
+            worst_ratio=None
+            if worst is None
+            else finite(compare.ratio(ours[worst], without[worst])),
+            worse_in_total=harm.worse_in_total and worst is not None,
+        )
+        if judged.worse:
+            yield judged
 
 
 def about_harms(problem: Problem, harms: list[Harm], met: bool) -> Iterator[Caveat]:
@@ -42,9 +72,7 @@ def about_near_ties(problem: Problem, search: Search, picks: Picks) -> Iterator[
     """The cheapest can be a poor buy: one that costs barely more may leave far less burden."""
     if problem.asked.goal != ELIMINATE:
         return
-    trials = {
-        each: problem.point.world.trial(problem.placed(each, None)[1]) for each in search.tried
-    }
+    trials = {each: problem.trial(each) for each in search.tried}
     ours = trials[picks]
     most = min(FAR_LESS_BURDEN * ours.burden, ours.burden - 1)
     near = [p for p, t in trials.items() if t.cost <= NEAR_COST * ours.cost and t.burden <= most]

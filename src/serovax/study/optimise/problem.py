@@ -8,16 +8,17 @@ import numpy as np
 
 from serovax.calibrate.exact import Infeasible
 from serovax.decide.scenario import Scenario
-from serovax.decide.search_goal import Goal, World
+from serovax.decide.search_goal import Goal, Trial, World
 from serovax.errors import InputError, not_one_of
 from serovax.model.disease import INFECTIONS
 from serovax.model.programme import Programme
+from serovax.solve.projection import Run
 from serovax.study.carriers.design import built_programmes
 from serovax.study.design import Design
 from serovax.study.draws import Chain
 from serovax.study.keys.carrier_study import CarrierProgrammeKeys, CarrierStudy
 from serovax.study.keys.optimise import ELIMINATE, OptimiseKeys
-from serovax.study.keys.programme import ProgrammeKeys
+from serovax.study.keys.programme import ProgrammeKeys, Round
 from serovax.study.keys.study import Study
 from serovax.study.load import Loaded, validated
 from serovax.study.optimise.costs import Accounts
@@ -63,7 +64,9 @@ class Problem:
         names = (NAME, *(f"{NAME} {number}" for number in range(2, len(taken) + 2)))
         self.name = next(name for name in names if name.casefold() not in taken)
         # With every dose in it, so that the model has each sex and each vaccine that any needs.
-        programmes = [*self.stated.programme, self._fullest()]
+        # It also begins first, and so marks the year from which the choice matters.
+        self.fullest = self._fullest()
+        programmes = [*self.stated.programme, self.fullest]
         try:
             self.chain = Chain(
                 with_programmes(loaded, programmes, 2 * self.stated.uncertainty.draws)
@@ -100,6 +103,7 @@ class Problem:
             asked.until is None and (asked.goal == ELIMINATE or asked.since is not None),
             asked.budget,
             tuple(known.index(name.casefold()) for name in asked.forbid),
+            min(self.chain.design.programmes[-1].since, last),
         )
 
     def _calibrated(self, study: Study, design: Design, scenario: Scenario) -> Calibrated:
@@ -142,7 +146,7 @@ class Problem:
             self.space.counts, size=(SAMPLED, len(self.space.counts))
         )
         some = [*islice(self.space.every(), SAMPLED), *map(tuple, random.tolist())]
-        full = [self.space.with_every_dose(picks) for picks in some]
+        full = [*map(self.space.earliest, some), *map(self.space.with_every_dose, some)]
         keys = self.keys(next((picks for picks in full if self.canonical(picks)), full[0]))
         own = [dose.efficacy for dose in (*keys.routine, *keys.campaign)]
         if self.stated.vaccine.mode == "leaky" and has_ranges(own):
@@ -179,14 +183,23 @@ class Problem:
             keys = drawn(keys, self.stated.uncertainty.seed, draw, ".programme")
         return self.draws[draw].world, self.build(keys, self.draws[draw])
 
+    def trial(self, picks: Picks) -> Trial:
+        """At the point values."""
+        return self.point.world.trial(self.placed(picks, None)[1])
+
+    def with_campaigns(self, picks: Picks, campaigns: list[Round]) -> Run:
+        """At the point values, with these in place of its own. Those of `[past]` stay."""
+        keys, since = self.keys(picks), self.placed(picks, None)[1].since
+        rest = self.build(keys.model_copy(update={"campaign": campaigns}), self.point)
+        return self.point.world.scenario.run(replace(rest, since=since))
+
     def miss(self, picks: Picks, draw: int | None, exact: bool = False) -> float:
         world, programme = self.placed(picks, draw)
         return world.miss(programme, exact)
 
     def rank(self, picks: Picks) -> tuple[float, ...]:
         """Ties go to the later campaign, and then to the lower R and the lesser burden."""
-        world, programme = self.placed(picks, None)
-        trial = world.trial(programme)
+        trial = self.trial(picks)
         cost, burden = tied(trial.cost), tied(trial.burden)
         if self.asked.goal != ELIMINATE:
             return burden, cost

@@ -18,7 +18,7 @@ from serovax.study import caveats
 from serovax.study.draws import Progress
 from serovax.study.keys.optimise import ELIMINATE, OptimiseKeys
 from serovax.study.load import Loaded, StudySource
-from serovax.study.optimise import advice, doubts
+from serovax.study.optimise import advice, doubts, fallback
 from serovax.study.optimise.problem import Problem, tied
 from serovax.study.optimise.space import Picks
 from serovax.study.optimise.words import described, study_text
@@ -89,9 +89,24 @@ def _tried(problem: Problem, picks: Picks) -> Tried:
 
 
 def _stated(problem: Problem) -> Iterator[Tried]:
-    for name, programme in zip(problem.stated.names, problem.point.design.programmes, strict=False):
-        found = _measured(problem, {"name": name}, (name,), programme)
-        yield replace(found, r=problem.point.world.highest_r(programme)) if found.r else found
+    """`unreached` changes what past doses did, so a programme that differs in it says so.
+
+    One that only carries on the past is then shown with the search's share too.
+    """
+
+    def row(name: str, programme: Programme, marked: bool) -> Tried:
+        written = {"name": name} | ({"unreached": programme.unreached} if marked else {})
+        label = name + f", with {100 * programme.unreached:.3g}% unreached" * marked
+        found = _measured(problem, written, (label,), programme)
+        return replace(found, r=problem.point.world.highest_r(programme)) if found.r else found
+
+    study, (none, *own, fullest) = problem.stated, problem.point.design.programmes
+    yield row(study.names[0], none, False)
+    for keys, programme in zip(study.programme, own, strict=True):
+        differs = programme.unreached != fullest.unreached and not study.past.empty
+        yield row(keys.name, programme, differs)
+        if differs and keys.empty:
+            yield row(keys.name, replace(programme, unreached=fullest.unreached), True)
 
 
 def _frontier(problem: Problem, tried: dict[Picks, Tried]) -> Iterator[Step]:
@@ -175,8 +190,8 @@ def _doubts(problem: Problem, search: Search) -> Iterator[Caveat]:
 
 def _method(problem: Problem, search: Search, fresh: int) -> Iterator[str]:
     yield from problem.accounts.method()
-    if not problem.stated.past.empty:
-        yield "Costs and the budget include the doses of [past], which every programme has."
+    if problem.goal.forbidden and not problem.stated.past.empty:
+        yield f"optimise.forbid is tested from {problem.goal.since}: no choice acts before then."
     if count := len(search.standard.draws):
         needed = count - search.standard.failures_allowed
         yield f"The goal had to be met at the point values, and in {needed} of {count} draws."
@@ -192,25 +207,37 @@ def _method(problem: Problem, search: Search, fresh: int) -> Iterator[str]:
 def _result(
     loaded: Loaded, problem: Problem, search: Search, used: Sequence[int], fresh: Sequence[int]
 ) -> OptimiseResult:
-    asked, goal, calendar = problem.asked, problem.goal, problem.point.design.calendar
+    asked, goal, has_past = problem.asked, problem.goal, not loaded.study.past.empty
     met = bool(few := list(islice(search.meeting(), asked.alternatives + 1)))
-    few = few or search.closest()[: asked.alternatives + 1]
+    few = few or fallback.closest(problem, search)[: asked.alternatives + 1]
     picks, probability = few[0], search.standard.probability
     shortlist = tuple(_shortlist(problem, search, few, fresh))
     tried = {each: _tried(problem, each) for each in search.in_order}
     missed = list(_fresh_miss(shortlist, probability)) if met else []
-    written, empty = problem.written(picks), problem.keys(picks).empty and loaded.study.past.empty
-    unmet = [Caveat("goal_not_met", "No programme passed the search's test of the goal.")]
-    harms, of_run = doubts.as_run(loaded, problem, picks)
+    written, empty = problem.written(picks), problem.keys(picks).empty and not has_past
+    ran = doubts.as_run(loaded, problem, picks)
+    harms, country = list(doubts.made_worse(ran, goal.since)), ran.country
+    title = problem.chain.title
+    if country and not loaded.study.title and country.name not in title:
+        title = f"{title} in {country.name}"
+    if country:
+        # Carriers infect for decades, so one day's R and the gap against it say little.
+        immunity = () if ran.carriers else country.immunity
+        country = replace(country, immunity=immunity, unused_rows=tuple(country.own_unused_rows))
     warnings = (
         *doubts.about_harms(problem, harms, met),
-        *([*missed, *doubts.about_near_ties(problem, search, picks)] if met else unmet),
-        *of_run,
+        *missed,
+        *(
+            doubts.about_near_ties(problem, search, picks)
+            if met
+            else fallback.doubts(problem, picks)
+        ),
+        *ran.warnings,
         *_doubts(problem, search),
     )
     first, last = goal.years or (None, None)
     return OptimiseResult(
-        title=problem.chain.title,
+        title=title,
         goal=Aim(
             "cost" if asked.goal == ELIMINATE else "burden",
             first,
@@ -223,7 +250,7 @@ def _result(
         goal_met=met,
         best=written if met else None,
         closest=None if met else written,
-        study_text=study_text(written, empty),
+        study_text=study_text(written, empty, has_past),
         holds_on_fresh_draws=not missed if met and fresh else None,
         makes_worse=tuple(harm.name for harm in harms),
         shortlist=shortlist,
@@ -234,8 +261,8 @@ def _result(
         stated=tuple(_stated(problem)),
         currency=problem.accounts.currency,
         burden_unit=problem.accounts.burden,
-        years=(calendar.start, calendar.start + calendar.years - 1),
-        includes_past=not loaded.study.past.empty,
+        years=problem.accounts.years,
+        includes_past=has_past,
         programmes_possible=problem.space.size,
         programmes_tried=len(tried),
         exhaustive=problem.space.size <= asked.most_tried,
@@ -245,5 +272,6 @@ def _result(
         method=tuple(_method(problem, search, len(fresh))),
         warnings=tuple(dict.fromkeys(warnings)),
         tried=tuple(tried.values()),
+        country=country,
         provenance=made_by(problem.chain, len(used) + len(fresh)),
     )

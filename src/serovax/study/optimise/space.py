@@ -182,6 +182,13 @@ class Space:
             len(each.options) - 1 if each.key == OPTIONAL else pick for each, pick in pairs
         )
 
+    def earliest(self, picks: Picks) -> Picks:
+        """The same with every dose in it, each begun as soon as it can be."""
+        return tuple(
+            {"year": 0, "years": 0, "coverage": len(each.options) - 1}.get(each.key, pick)
+            for each, pick in zip(self.choices, self.with_every_dose(picks), strict=True)
+        )
+
     def programme(self, picks: Picks) -> dict[str, Any]:
         """In a study file's own keys."""
         keys = copy.deepcopy(self.template)

@@ -68,12 +68,14 @@ def _inline(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False).replace("\x7f", " ")
 
 
-def study_text(programme: Mapping[str, Any], empty: bool) -> str:
+def study_text(programme: Mapping[str, Any], empty: bool, has_past: bool) -> str:
     """With a dose to a line, as people write them. A study takes no programme that is `empty`."""
     if empty:
         return "# No vaccination, which every study runs already.\n"
     lines = ["[[programme]]"]
     for key, value in programme.items():
+        if key == "unreached" and value and has_past:
+            lines.append("# This applies to [past] too. To compare, give every programme the same.")
         if isinstance(value, list) and len(value) > 1:
             lines += [f"{key} = [", *(f"  {_inline(each)}," for each in value), "]"]
         else:
