@@ -25,7 +25,8 @@ def distribution_figure(result: TitreResult) -> Figure:
     models = sorted(result.diagnostics.expected, key=lambda model: model != result.model)
     for index, model in enumerate(models, start=1):
         grid, expected = result.diagnostics.expected[model]
-        look = style.programme_style(index) | {"lw": 2.2 if index == 1 else 1.5}
+        look = style.programme_style(index)
+        look["lw"] = 2.2 if index == 1 else 1.5
         axes.plot(np.exp(grid), expected, label=model.capitalize(), **look)
     if len(titres):
         style.titre_axis(axes, math.exp(titres[0]), math.exp(titres[-1]))

@@ -11,6 +11,7 @@ from serovax.model.patterns import mixing_name
 from serovax.model.transmission import Transmission
 from serovax.results.run.mixing import Alternative
 from serovax.study.calibration import Calibrated
+from serovax.study.country.answers import acts_from
 from serovax.study.draws import Chain
 
 RISE = 1.5
@@ -42,8 +43,8 @@ def added_to(found: Sequence[Alternative], chain: Chain) -> tuple[Alternative, .
             return rival
         here = chain.point.courses
         harms = (
-            further_harms(names, (mine, here[0]), (other, there[0]))
-            for mine, other in zip(here, there, strict=True)
+            further_harms(names, (mine, here[0]), (other, there[0]), first)
+            for mine, other, first in zip(here, there, acts_from(chain), strict=True)
         )
         return replace(rival, further_harms=tuple(harms))
 
