@@ -48,7 +48,7 @@ def radii_in_time(matrices: Floats, which: Ints, pairs: Ints, values: Floats) ->
     at `pairs[pair]`.
     """
     out, size = np.empty(len(values)), matrices.shape[-1]
-    columns, room = aligned(len(matrices), size, padded(size)), aligned(3, padded(size))
+    columns, room = aligned(len(matrices), size, padded(size)), aligned(4, padded(size))
     columns[..., :size] = matrices.mT
     spectral.radii(columns, which, pairs, values, room, np.empty((3, size, size)), out)
     return out

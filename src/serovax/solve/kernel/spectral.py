@@ -6,6 +6,8 @@ from serovax.solve.kernel.lanes import LANES, every, load, store
 from serovax.solve.kernel.vectors import copy, dot, fill, multiply, total
 
 ITERATIONS = 60
+UNDAMPED = 16
+"""Iterations in which R during a projection mostly settles. Damping would only slow those."""
 SQUARINGS = 45
 SETTLED = 1e-6
 """The change in an eigenvector at which R during a projection is taken as found."""
@@ -135,6 +137,18 @@ def _iterate(
     return growth, moving == 0
 
 
+@inner
+def _carry_on(vector: Floats, last: Floats) -> None:
+    """Guess the next eigenvector: each entry changes as it last did, by a factor of 2 at most."""
+    for mode in range(vector.size):
+        found = max(vector[mode], 1e-100)  # a class that is left out may now lead
+        vector[mode] = found * min(max(found / last[mode], 0.5), 2.0)
+        last[mode] = found
+    scale = 1 / total(vector)
+    for mode in range(vector.size):
+        vector[mode] *= scale
+
+
 @compiled
 def radii(
     matrices: Floats,
@@ -148,12 +162,13 @@ def radii(
     """The radius of (transmission matrix x exposure matrix) at each of a run of times.
 
     The first is the transpose of `matrices[which[time]]`, whose rows are whole blocks. The second
-    has `values[time, pair]` at `pairs[pair]`. `room` holds three such rows, and `spare` three
-    matrices. Each time starts from the last one's eigenvector.
+    has `values[time, pair]` at `pairs[pair]`. `room` holds four such rows, and `spare` three
+    matrices.
     """
     size = matrices.shape[1]
-    product, vector = spare[2], room[0, :size]
+    product, vector, last = spare[2], room[0, :size], room[3, :size]
     fill(vector, 1 / size)
+    fill(last, 1 / size)
     for time in range(out.size):
         matrix, settled = matrices[which[time]], time > 0 and which[time] == which[time - 1]
         for pair in range(pairs.shape[0]):
@@ -161,10 +176,9 @@ def radii(
         if settled:
             out[time] = out[time - 1]
             continue
-        for mode in range(size):
-            vector[mode] = max(vector[mode], 1e-100)
+        _carry_on(vector, last)
         for iteration in range(ITERATIONS):
-            keep = 0.5 * (iteration % 4 == 2)
+            keep = 0.5 * (iteration > UNDAMPED and iteration % 4 == 2)
             out[time], settled = _iterate(matrix, pairs, values[time], room, keep)
             if settled:
                 break
