@@ -25,9 +25,11 @@ wheel: .venv/.test
 
 bench: .venv/.product
 	$(MAKE) .venv-peers/installed || echo "The peers could not be installed: going on without them."
+	@$(BIN)/python -m compileall -q src
 	$(BIN)/python benchmarks/targets.py
 	$(BIN)/python benchmarks/compare.py
 	$(BIN)/python benchmarks/growth.py
+	$(BIN)/python benchmarks/kernel_limit.py
 
 .venv-peers/installed: benchmarks/requirements.txt
 	$(PYTHON) -m venv .venv-peers
