@@ -43,7 +43,7 @@ def about_evidence(chain: Chain) -> Iterator[Caveat]:
 def about_inputs(chain: Chain) -> Iterator[Caveat]:
     calendar, setting = chain.design.calendar, chain.scenario.transmission.setting
     yield from about_evidence(chain)
-    yield from likely_mistakes.about_dose_ages(chain.study)
+    yield from likely_mistakes.about_dose_ages(chain.study, chain.stated)
     yield from about_unreached(chain)
     if calendar.per_year < (needed := steps_needed(setting)):
         message = f"Generations this short need {needed} steps a year, not {calendar.per_year}."

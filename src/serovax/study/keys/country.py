@@ -6,7 +6,7 @@ from pydantic import PlainValidator, model_validator
 
 from serovax.errors import InputError
 from serovax.study.keys import fields
-from serovax.study.keys.fields import Age, Section, Share, ShareByAge, Source, Year
+from serovax.study.keys.fields import DoseAge, Section, Share, ShareByAge, Source, Year
 
 if TYPE_CHECKING:
     from serovax.study.keys.study import Study
@@ -43,8 +43,8 @@ class RecordKeys(Section):
     """How to use a `history`, and what follows it. By default its last coverage holds."""
 
     read: dict[str, Any] = {}
-    first_age: Age | None = None
-    second_age: Age | None = None
+    first_age: DoseAge | None = None
+    second_age: DoseAge | None = None
     target: Share | None = None
     by: Year | None = None
     interruption: Interruption | None = None

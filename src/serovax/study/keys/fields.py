@@ -206,6 +206,15 @@ def age(value: Any) -> float:
     return years
 
 
+class BareAge(float):
+    """An age that was written with no unit, and so is in years."""
+
+
+def dose_age(value: Any) -> float:
+    """An age that is often meant in months, so it remembers whether it had a unit."""
+    return BareAge(age(value)) if is_number(value) else age(value)
+
+
 def _stage(value: Any) -> float:
     years = parse_duration(value, "")
     if 0 < years < YEARS_IN["hour"] * (1 - 1e-9) or years > 1000:
@@ -325,6 +334,7 @@ year = whole(FIRST_YEAR, LAST_YEAR, "a calendar year")
 
 Age = Annotated[float, PlainValidator(age)]
 AgeRange = Annotated[tuple[float, float], PlainValidator(pair(age, '["9 months", 5]'))]
+DoseAge = Annotated[float, PlainValidator(dose_age)]
 Duration = Annotated[float, PlainValidator(stage)]
 Edges = Annotated[tuple[float, ...], PlainValidator(edges)]
 Flag = Annotated[bool, PlainValidator(flag)]

@@ -11,17 +11,13 @@ from serovax.model.programme import Delivery
 from serovax.study.keys import fields
 from serovax.study.keys.country import RecordKeys, Sources
 from serovax.study.keys.economics import DoseCostKeys, ProgrammeCostKeys
-from serovax.study.keys.fields import AgeRange, Month, Section, Share, ShareByAge, Steps, Text, Year
+from serovax.study.keys.fields import Month, Section, Share, ShareByAge, Steps, Text, Year
 from serovax.study.keys.vaccine import ByDose, Uptake
 from serovax.study.uncertain import RANGE
 from serovax.units import is_number
 
 MOST_DOSES = 60
 AUDIENCES = ("everyone", "recipients first", "missed first", "recipients", "missed")
-
-
-class BareAge(float):
-    """An age that was written with no unit, and so is in years."""
 
 
 def _coverage(value: Any) -> float:
@@ -42,10 +38,9 @@ def _coverage_by_year(value: Any) -> Any:
 def _due(value: Any) -> Steps:
     """An age, or a range over which the dose is spread, as (age, share dosed by then)."""
     if isinstance(value, list | tuple):
-        first, last = fields.pair(fields.age, '["15 months", "24 months"]')(value)
-        return (BareAge(first) if is_number(value[0]) else first, 0.0), (last, 1.0)
-    age = fields.age(value)
-    return ((BareAge(age) if is_number(value) else age, 1.0),)
+        first, last = fields.pair(fields.dose_age, '["15 months", "24 months"]')(value)
+        return (first, 0.0), (last, 1.0)
+    return ((fields.dose_age(value), 1.0),)
 
 
 def _rising(example: str, last: float | None = None) -> Any:
@@ -123,7 +118,9 @@ class Routine(Standing):
 
 
 class Round(Offer):
-    ages: AgeRange
+    ages: Annotated[
+        tuple[float, float], PlainValidator(fields.pair(fields.dose_age, '["9 months", 5]'))
+    ]
     year: Year
     coverage: Annotated[float, PlainValidator(_coverage)] | None = None
     doses: Annotated[float, PlainValidator(fields.ranged(1, 1e11, "a count"))] | None = None

@@ -71,6 +71,7 @@ _PLAIN: dict[str, Schema] = {
     "age": _AGE,
     "date": either(TEXT, {"type": "integer"}),
     "day_of_year": TEXT,
+    "dose_age": _AGE,
     "edges": array(_AGE),
     "exact_share": _EXACT,
     "flag": {"type": "boolean"},

@@ -1,0 +1,92 @@
+"""After a past, a programme answers only for the years that it can change."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from studies import warned
+
+import serovax
+
+START, TODAY = 1990, 2020
+ROUND = {"year": 2022, "ages": [1, 5], "coverage": 0.9}
+
+
+def record(antigen):
+    years = range(START, TODAY)
+    return pd.DataFrame({"CODE": "KEN", "YEAR": years, "ANTIGEN": antigen, "COVERAGE": 60})
+
+
+def run(*programmes, disease="measles", antigen="MCV1", **keys):
+    return serovax.run(
+        {
+            "disease": disease,
+            "population": {"country": "KEN"},
+            "projection": {"start": START, "years": 40, "today": TODAY},
+            "past": {"history": [record(antigen)]},
+            "programme": [{"name": f"P{k}"} | each for k, each in enumerate(programmes)],
+        }
+        | keys
+    )
+
+
+def since(year, programme, key):
+    yearly = programme.yearly
+    return np.sum(np.asarray(getattr(yearly, key))[np.asarray(yearly.year) >= year])
+
+
+@pytest.fixture(scope="module")
+def kenya():
+    return run({"campaign": [ROUND]}, {})
+
+
+def test_a_campaign_is_set_against_the_programme_that_adds_nothing(kenya):
+    gain, (_, campaign, bare) = kenya.country.gains[0], kenya.programmes
+    assert (gain.programme, gain.against, gain.first_year) == ("P0", "P1", TODAY)
+    averted = since(TODAY, bare, "infections") - since(TODAY, campaign, "infections")
+    assert gain.averted["infections"].value == pytest.approx(averted)
+    assert gain.doses_per_averted["infections"].value == pytest.approx(gain.doses.value / averted)
+
+
+def test_its_extra_doses_are_its_coverage_of_the_children(kenya):
+    ages = serovax.country_data("KEN")["population"]
+    people = ages.query("year == 2022 and 1 <= age < 5").population.sum()
+    assert kenya.country.gains[0].doses.value == pytest.approx(0.9 * people, rel=1e-3)
+
+
+def test_the_baseline_is_set_against_no_vaccination_from_today(kenya):
+    gain, (none, _, bare) = kenya.country.gains[1], kenya.programmes
+    assert gain.against == none.name
+    assert gain.doses.value == pytest.approx(since(TODAY, bare, "doses"))
+    averted = since(TODAY, none, "infections") - since(TODAY, bare, "infections")
+    assert gain.averted["infections"].value == pytest.approx(averted)
+    assert not gain.doses_per_averted
+
+
+def test_gains_start_earlier_where_the_programmes_part_earlier():
+    gain = run({}, {"campaign": [ROUND | {"year": 2012}]}).country.gains[1]
+    assert gain.first_year == 2012
+
+
+def test_a_harm_before_today_is_not_held_against_a_programme():
+    none, harm = (p.outcomes[0] for p in run({}, disease="rubella", antigen="RCV1").programmes)
+    above = np.asarray(harm.yearly.value) > 1.001 * np.asarray(none.yearly.value)
+    years = START + np.flatnonzero(above)
+    assert years[0] < TODAY
+    assert list(harm.worse_years) == years[years >= TODAY].tolist()
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"record": {"first_age": 9}}, "the first dose is at 9 years"),
+        ({"record": {"second_age": 18}}, "the second dose on record is at 18 years"),
+        ({"campaign": [ROUND | {"ages": [9, 59]}]}, "a campaign starts at 9 years"),
+        ({"campaign": [ROUND | {"ages": ["9 months", 59]}]}, "a campaign goes up to 59 years"),
+        ({"record": {"first_age": "9 months", "second_age": 6}}, None),
+        ({"campaign": [ROUND | {"ages": [9, 15]}]}, None),
+        ({"campaign": [ROUND | {"ages": ["9 years", "59 years"]}]}, None),
+    ],
+)
+def test_ages_that_may_be_in_months(keys, words):
+    message = warned(run({}, past={"history": [record("MCV1")]} | keys)).get("dose_age_in_years")
+    assert words in message if words else message is None
