@@ -189,3 +189,12 @@ def test_help_loads_no_numerical_library():
     loaded = set(done.stderr.split())
     assert "typer" in loaded
     assert not loaded & {"numpy", "scipy", "numba", "pandas", "matplotlib"}
+
+
+def test_an_engine_that_is_cached_loads_without_the_compiler():
+    code = "import sys, serovax; serovax.threshold('measles'); print(*sys.modules)"
+    serovax.threshold("measles")
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    loaded = set(done.stdout.split())
+    assert "numba" in loaded
+    assert "numba.np.linalg" not in loaded

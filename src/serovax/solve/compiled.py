@@ -12,6 +12,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.types.misc import unliteral
 from platformdirs import user_cache_path
 
@@ -25,11 +27,24 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "cont
 _OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True}
 
 
+class _Cache(FunctionCache):  # type: ignore[misc]
+    def load_overload(self, signature: object, context: object) -> object:
+        """Numba would first import all that its compiler needs, which loading does not use."""
+        rtsys.initialize(context)
+        try:
+            with self._guard_against_spurious_io_errors():
+                return self._load_overload(signature, context)
+        except AttributeError:  # a release of Numba with other names
+            return super().load_overload(signature, context)
+
+
 def compiled(function: Function) -> Function:
     """Compile and cache a function that Python calls."""
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE)
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        found = numba.njit(cache=True, **_OPTIONS)(function)
+        found._cache = _Cache(function)
+        return cast(Function, found)
     except RuntimeError:  # nowhere to write a cache
         return cast(Function, numba.njit(**_OPTIONS)(function))
     finally:

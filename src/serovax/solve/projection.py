@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.linalg import block_diag
+import scipy
 
 from serovax.model import delivery
 from serovax.model.arrays import Floats, Ints
@@ -131,7 +131,8 @@ class Run:
         matrices = np.einsum("pl,plij->pij", factors, layers[years.clip(max=len(layers) - 1)])
         if others:
             blocks = ([block[min(year, len(block) - 1)] for block in others] for year in years)
-            matrices = np.array([block_diag(m, *b) for m, b in zip(matrices, blocks, strict=True)])
+            pairs = zip(matrices, blocks, strict=True)
+            matrices = np.array([scipy.linalg.block_diag(m, *b) for m, b in pairs])
         values = self.record.exposures.reshape(len(which), -1)
         return exposure_for(self.grid).radii(matrices, which, values).reshape(-1, 2)
 
