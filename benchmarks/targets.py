@@ -22,7 +22,7 @@ from timing import command, duration, least_times, print_table
 from serovax.estimate.serology import Assumptions, fit_survey
 from serovax.read.survey.serosurvey import read_serosurvey
 
-DRAWS, DRAWS_IN_A_TURN = 1000, 250
+DRAWS, DRAWS_IN_A_TURN = 1000, 100
 BASELINE = each.by_classes("SciPy", each.USUAL_CLASSES)
 RIVALS = {
     "A century of measles": [
@@ -84,16 +84,18 @@ def batch():
     fit = fit_survey(survey, "piecewise", projection.FITTED_CLASSES, assumptions)
     _prepared(fit, 1)[0]()
     jobs, (setting_up, _) = _timed(lambda: _prepared(fit, DRAWS))
-    one, two, answers = np.zeros(2), np.zeros(2), set()
+    times, gains, answers = [], [], set()
     with ThreadPoolExecutor(2) as pool:
         for start in range(0, DRAWS, DRAWS_IN_A_TURN):  # in turns, so that both meet the same load
             turn = jobs[start : start + DRAWS_IN_A_TURN]
             alone, seconds = _timed(lambda turn=turn: list(map(call, turn)))
             together, threaded = _timed(lambda turn=turn: list(pool.map(call, turn)))
             assert alone == together
-            one, two, answers = one + seconds, two + threaded, answers | set(alone)
+            times.append(seconds[0] / len(turn))
+            gains.append(seconds[1] / threaded[1])
+            answers |= set(alone)
     assert len(answers) == DRAWS
-    projecting, setting_up = one[0] / DRAWS, setting_up / DRAWS
+    projecting, setting_up = min(times), setting_up / DRAWS  # SciPy's time is its least too
 
     def beside_scipy(seconds):
         ratio = _times(_measure(BASELINE).seconds / seconds)
@@ -103,7 +105,8 @@ def batch():
     yield "The same with setting up", beside_scipy(projecting + setting_up), ""
     share = f"{duration(setting_up)}, {_times(setting_up / projecting)} its projection"
     yield "Setting up a draw: fit, mixing, equilibrium", share, "under 1"
-    yield "Two cores against one", f"{one[1] / two[1]:.2f} times as fast", "1.8 times"
+    gain = f"{np.median(gains):.2f} times as fast; {min(gains):.2f} to {max(gains):.2f} by turn"
+    yield "Two cores against one", gain, "1.8 times"
 
 
 def variants():
@@ -121,7 +124,7 @@ def variants():
 def process():
     with tempfile.TemporaryDirectory() as cache:
         first, said = command("run", "measles", NUMBA_CACHE_DIR=cache)
-        warm = min(command("run", "measles", NUMBA_CACHE_DIR=cache)[0] for _ in range(3))
+        warm = min(command("run", "measles", NUMBA_CACHE_DIR=cache)[0] for _ in range(7))
     yield "**`serovax run measles`**, whole process", duration(warm), "under 3 s"
     says = "says" if "compiling" in said.lower() else "does not say"
     yield "The first time", f"{duration(first)}; it {says} that it is compiling", "under 30 s"
