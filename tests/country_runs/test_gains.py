@@ -75,6 +75,46 @@ def test_a_harm_before_today_is_not_held_against_a_programme():
     assert list(harm.worse_years) == years[years >= TODAY].tolist()
 
 
+def test_programmes_that_are_alike_in_a_year_are_both_worse_in_it():
+    later = {"campaign": [ROUND | {"year": 2029}]}
+    _, bare, campaign = run({}, later, disease="rubella", antigen="RCV1").programmes
+    early = [[y for y in p.outcomes[0].worse_years if y < 2029] for p in (bare, campaign)]
+    assert early[0] == early[1] != []
+
+
+@pytest.mark.parametrize("today", [START, TODAY])
+def test_r_today_is_from_before_that_days_campaign(today):
+    years = {"start": START, "years": 40, "today": today}
+    result = run({}, {"campaign": [ROUND | {"year": today}]}, projection=years)
+    _, bare, campaign = result.country.immunity
+    assert campaign.r.value == pytest.approx(bare.r.value, rel=1e-5)
+    assert result.programmes[2].yearly.r[today - START] < 0.95 * bare.r.value
+
+
+def test_the_long_run_names_its_population(kenya, tmp_path):
+    page = serovax.save(kenya, tmp_path / "out").read_text("utf-8")
+    assert "cases a year in the population of 2020" in page
+    assert "starting size" not in page
+
+
+def test_a_later_goal_does_not_put_off_the_year_of_outbreaks():
+    offer = ROUND | {"year": {"choose": [2022]}, "ages": [1, 15], "every": 2}
+    result = serovax.optimise(
+        {
+            "disease": "measles",
+            "population": {"country": "KEN"},
+            "projection": {"start": START, "years": 40, "today": TODAY},
+            "past": {"history": [record("MCV1")]},
+            "optimise": {"goal": "eliminate", "from": 2023, "until": 2025}
+            | {"programme": {"campaign": [offer]}},
+        }
+    )
+    yearly = run({}).programmes[1].yearly
+    first = yearly.year[(yearly.year >= TODAY) & (yearly.r >= 1)][0]
+    assert result.next_campaign.r_reaches_1_without == first < 2022
+    assert f"Before it, outbreaks could spread in {first}" in result.summary()
+
+
 @pytest.mark.parametrize(
     ("keys", "words"),
     [

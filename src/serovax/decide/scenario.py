@@ -47,7 +47,7 @@ class Start:
 
 @dataclass(frozen=True, eq=False)
 class LongRun:
-    """The endemic state under a final programme, for the population at its starting size."""
+    """The endemic state under a final programme, for the population that was calibrated."""
 
     harms: Floats
     """A year: infections, then each outcome."""

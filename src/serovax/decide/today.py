@@ -40,17 +40,18 @@ class Moment:
 
 
 def moments(scenario: Scenario, runs: Sequence[Run]) -> list[Moment]:
-    """One for each run; none unless the scenario has a today."""
+    """One for each run, with no vaccination first; none unless the scenario has a today."""
     population, year = scenario.transmission.setting.population, scenario.start.today
     if year is None or population.demography is None:
         return []
     now = shared(replace(population_in(population.demography, year), strata=population.strata))
     r0 = reproduction_number(scenario.transmission.in_population(now))
     row = year - scenario.calendar.start
-    return [
-        Moment(r0, float(run.monthly_r[12 * row, 0]), run.people[row], run.susceptible[row])
-        for run in runs
-    ]
+
+    def r(run: Run) -> float:
+        return run.r_on_new_year(row) if row else float(runs[0].monthly_r[0, 0])
+
+    return [Moment(r0, r(run), run.people[row], run.susceptible[row]) for run in runs]
 
 
 def immunity(name: str, sample: Sample[Moment]) -> Immunity:

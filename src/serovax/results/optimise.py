@@ -74,7 +74,8 @@ class NextCampaign:
     latest_year: int | None
     """The last of the years on offer to which it could be put off, and still meet the goal."""
     r_reaches_1_without: int | None
-    """The first of the goal's years in which R is not below 1, with none of these campaigns."""
+    """The first year in which R is not below 1, with none of these campaigns: of the goal's years,
+    or from a country's today."""
     cost: float | None = None
     """Of this round alone, at the point values: not discounted, and with no treatment."""
 

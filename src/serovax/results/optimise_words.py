@@ -104,9 +104,11 @@ def campaign_slack(result: "OptimiseResult") -> str:
         parts.append(
             wait if due.latest_year > due.year else "For these ages, it cannot wait longer."
         )
-    if due and due.r_reaches_1_without:
-        year = due.r_reaches_1_without
-        parts.append(f"With none, outbreaks could spread in {year}, on central estimates.")
+    if due and (year := due.r_reaches_1_without):
+        # With no country, the years before the goal's are not looked at.
+        when = "by" if year == result.goal.from_ and not result.country else "in"
+        lead = "Before it" if year < due.year else "With none"
+        parts.append(f"{lead}, outbreaks could spread {when} {year}, on central estimates.")
     return " ".join(parts)
 
 

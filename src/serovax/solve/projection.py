@@ -120,9 +120,8 @@ class Run:
         np.add.at(doses, self.plan.table.rounds[:, 0] // self.grid.per_year, by_round)
         return np.asarray(doses)
 
-    @cached_property
-    def monthly_r(self) -> Floats:
-        """[month, 2]: R at the start and the end, with term and season averaged out."""
+    def _matrices(self) -> tuple[Floats, Ints]:
+        """Transmission with term and season averaged out, and which holds at each month's ends."""
         setting, plan = self.grid.setting, self.plan
         layers = layers_of(self.transmission, self.calendar.forcing, plan)
         others = [*plan.drift.partners, *[plan.perinatal_left[:, None, None]] * setting.vertical]
@@ -133,8 +132,22 @@ class Run:
             blocks = ([block[min(year, len(block) - 1)] for block in others] for year in years)
             pairs = zip(matrices, blocks, strict=True)
             matrices = np.array([scipy.linalg.block_diag(m, *b) for m, b in pairs])
+        return matrices, which
+
+    @cached_property
+    def monthly_r(self) -> Floats:
+        """[month, 2]: R at the start, just after any campaign, and at the end."""
+        matrices, which = self._matrices()
         values = self.record.exposures.reshape(len(which), -1)
         return exposure_for(self.grid).radii(matrices, which, values).reshape(-1, 2)
+
+    def r_on_new_year(self, year: int) -> float:
+        """Before any campaign. Years count from 0, but this needs a year after the first."""
+        before, after = self.record.exposures[12 * year - 1, 1], self.record.exposures[12 * year, 0]
+        if (before == after).all():
+            return float(self.monthly_r[12 * year, 0])
+        matrices, which = self._matrices()
+        return float(exposure_for(self.grid).radii(matrices, which[[24 * year]], before[None])[0])
 
     @property
     def r(self) -> Floats:

@@ -171,7 +171,7 @@ def _card(result: RunResult, index: int) -> Card:
         tone = "caution" if tone == "good" else tone
         verdict = f"{verdict} (in doubt)"
         harms.insert(0, SEE_THE_ALERT)
-    wrong = "\n".join([*harms, *_outbreaks(programme), *_fragility(result, index)])
+    wrong = "\n".join([*harms, *_outbreaks(result, programme), *_fragility(result, index)])
     gains = result.country.gains if result.country else ()
     points = [
         ("Elimination", f"{r}\n{words.course_of_r(programme)}".strip()),
@@ -219,14 +219,14 @@ def _difference(change: Estimate, above: str, below: str) -> str:
     return f"{say.stated(size, say.count)} {below}"
 
 
-def _outbreaks(programme: ProgrammeResult) -> Iterator[str]:
+def _outbreaks(result: RunResult, programme: ProgrammeResult) -> Iterator[str]:
     if not programme.eliminates:
         yearly = say.value(programme.long_run.infections, say.count)
         age = say.value(programme.long_run.mean_age_at_infection, say.years, "")
         if age and programme.long_run.infections.value:
             yield (
-                f"Infection settles at about {yearly} cases a year in a population of this size, "
-                f"at a mean age of {age}."
+                f"Infection settles at about {yearly} cases a year in "
+                f"{words.long_run_people(result)}, at a mean age of {age}."
             )
         else:
             yield "Outbreaks remain possible whenever R is above 1."

@@ -105,7 +105,7 @@ def _ages(result: RunResult) -> Table:
     }
     caption = (
         f"The first two columns are for {words.span(result)}; a dash means fewer than two "
-        "epidemics, or no infection. The long run is for the starting size of population, with no "
+        f"epidemics, or no infection. The long run is for {words.long_run_people(result)}, with no "
         "imports and with campaigns averaged."
     )
     return by_programme(result.programmes, columns, caption)
@@ -206,9 +206,8 @@ def _outcome(result: RunResult, index: int) -> Table:
         columns["Draws ever worse"] = lambda p: say.chance(p.outcomes[index].chance_worse or 0)
     caption = f"{say.capital(first.name)}, {words.span(result)}."
     if index == 0:
-        caption += (
-            " Ratios are to no vaccination. The long run is for the starting size of population."
-        )
+        people = words.long_run_people(result)
+        caption += f" Ratios are to no vaccination. The long run is for {people}."
     return by_programme(result.programmes, columns, caption)
 
 

@@ -72,6 +72,8 @@ class CountryResult:
     """Every row of the study's files by country that could not be used, of any country."""
     gains: tuple[Gain, ...] = ()
     """For each programme but no vaccination, if all of them have past doses."""
+    calibration_year: int | None = None
+    """The year whose population the thresholds and the long run are for."""
 
     @property
     def own_unused_rows(self) -> list[UnusedRow]:

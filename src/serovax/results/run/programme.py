@@ -18,7 +18,7 @@ class Harm:
     averted: Estimate
     ratio: Estimate
     long_run: Estimate
-    """A year, for the population at its starting size."""
+    """A year, for the population at its starting size, or a country's in its calibration year."""
     long_run_ratio: Estimate
     worse_in_long_run: bool
     worse_years: tuple[int, ...]

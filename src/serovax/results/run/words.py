@@ -28,6 +28,11 @@ def span(result: "RunResult") -> str:
     return f"{first}" if first == last else f"{first} to {last}"
 
 
+def long_run_people(result: "RunResult") -> str:
+    year = result.country and result.country.calibration_year
+    return f"the population of {year}" if year else "a population of the starting size"
+
+
 def worse(programme: ProgrammeResult) -> list[Harm]:
     """The outcomes that it makes worse than no vaccination, or may; then infections, if it does."""
     found = [h for h in programme.outcomes if h.worse or (h.chance_worse or 0) >= WORTH_SAYING]

@@ -10,6 +10,7 @@ from serovax.results.run.country import CountryResult, Gain
 from serovax.study.country.past import about_record
 from serovax.study.country.reports import about_reports
 from serovax.study.draws import Chain, Measured
+from serovax.study.keys.country import CALIBRATION_YEAR
 
 OLD_EVIDENCE = 10
 """Years."""
@@ -34,6 +35,7 @@ def answers(chain: Chain, measured: Sample[Measured]) -> CountryResult | None:
         reported_cases=country.reported_cases,
         unused_rows=country.unused,
         gains=_gains(chain, measured, year),
+        calibration_year=chain.study.infection.year or CALIBRATION_YEAR,
     )
 
 
@@ -50,11 +52,11 @@ def _gains(chain: Chain, measured: Sample[Measured], year: int) -> tuple[Gain, .
 
 def acts_from(chain: Chain) -> list[int]:
     """For each programme, the first year that it can change, counted from 0: that of its own first
-    dose, or today if it only carries on a country's past, or has a record.
+    dose, or a country's today if that is earlier. One with a record is judged from today.
     """
     today, built = chain.design.today, chain.design.programmes
     own = (
-        today if today and (keys.empty or keys.history) else each.since
+        today if today and (keys.empty or keys.history or each.since > today) else each.since
         for keys, each in zip(chain.study.programme, built[1:], strict=True)
     )
     calendar = chain.design.calendar

@@ -64,7 +64,8 @@ def next_campaign(problem: Problem, search: Search, picks: Picks) -> NextCampaig
     if years := problem.goal.years:
         run = problem.with_campaigns(picks, [])
         above = run.calendar.start + np.flatnonzero(run.r >= 1 - CLEARLY)
-        reaches = next((int(year) for year in above if years[0] <= year <= years[1]), None)
+        since = min(years[0], problem.point.design.today or years[0])
+        reaches = next((int(year) for year in above if since <= year <= years[1]), None)
     cost = _price(problem, picks, first)
     return NextCampaign(first.year, first.month, first.ages, first.every, latest, reaches, cost)
 
