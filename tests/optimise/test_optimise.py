@@ -166,6 +166,9 @@ def test_the_next_campaign_is_the_latest_that_comes_before_r_reaches_1():
     assert (due.year, due.latest_year, due.r_reaches_1_without) == (reaches,) * 3
     assert f"due in January {reaches}, for ages 12 months to under 15 years" in result.summary()
     assert "For these ages, it cannot wait longer" in result.summary()
+    assert f"With none, outbreaks could spread in {reaches}" in result.summary()
+    keys["optimise"]["from"] = reaches
+    assert f"outbreaks could spread by {reaches}" in serovax.optimise(keys).summary()
 
 
 def test_if_nothing_meets_the_goal_it_gives_the_closest():
