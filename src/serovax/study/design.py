@@ -34,7 +34,6 @@ from serovax.study.carriers.design import with_carriers, with_groups
 from serovax.study.country.tabled import OutcomeByYear
 from serovax.study.evidence import Files
 from serovax.study.keys.carrier_study import CarrierStudy
-from serovax.study.keys.country import CALIBRATION_YEAR
 from serovax.study.keys.fields import under_key
 from serovax.study.keys.mixing import MixingKeys
 from serovax.study.keys.population import PopulationKeys
@@ -195,7 +194,7 @@ def _census(study: Study, files: Files) -> Population | None:
     if files.country is None:
         return None
     with under_key("infection"):
-        files.country.demography.row(year := study.infection.year or CALIBRATION_YEAR)
+        files.country.demography.row(year := study.infection.calibration_year)
     return population_in(files.country.demography, year)
 
 

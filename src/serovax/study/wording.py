@@ -11,7 +11,6 @@ from serovax.model.programme import Delivery, Vaccine
 from serovax.results.run.result import Assumption
 from serovax.study.calibration import CONTACTS, Calibration
 from serovax.study.design import Design
-from serovax.study.keys.country import CALIBRATION_YEAR
 from serovax.study.keys.fields import MONTHS, Section, Steps
 from serovax.study.keys.programme import Doses, Offer, ProgrammeKeys, Standing
 from serovax.study.keys.study import Study
@@ -231,7 +230,7 @@ def _disease(study: Study, design: Design) -> Iterator[tuple[str, str, str]]:
 def _people(study: Study, design: Design) -> Iterator[tuple[str, str, str]]:
     keys, population = study.population, design.population
     if first := design.first_population:
-        year = study.infection.year or CALIBRATION_YEAR
+        year = study.infection.calibration_year
         words = f"{first.size:,.0f} people in {design.calendar.start}. Each cohort then follows the"
         yield "Population", f"{words} country's figures, with migration as the residual.", STUDY
         words = f"Thresholds and the long run are for the {population.size:,.0f} people of {year}."

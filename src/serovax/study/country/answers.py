@@ -10,7 +10,6 @@ from serovax.results.run.country import CountryResult, Gain
 from serovax.study.country.past import about_record
 from serovax.study.country.reports import about_reports
 from serovax.study.draws import Chain, Measured
-from serovax.study.keys.country import CALIBRATION_YEAR
 
 OLD_EVIDENCE = 10
 """Years."""
@@ -35,7 +34,7 @@ def answers(chain: Chain, measured: Sample[Measured]) -> CountryResult | None:
         reported_cases=country.reported_cases,
         unused_rows=country.unused,
         gains=_gains(chain, measured, year),
-        calibration_year=chain.study.infection.year or CALIBRATION_YEAR,
+        calibration_year=chain.study.infection.calibration_year,
     )
 
 

@@ -15,7 +15,6 @@ from serovax.study.country.record import Record, first_year
 from serovax.study.country.tabled import Tabled
 from serovax.study.design import years_named
 from serovax.study.keys.carrier_study import CarrierStudy
-from serovax.study.keys.country import CALIBRATION_YEAR
 from serovax.study.keys.fields import options, under_key
 from serovax.study.keys.programme import Doses
 from serovax.study.keys.study import ProjectionKeys, Study
@@ -54,7 +53,7 @@ class Country:
 
     def localise(self, study: Study) -> Study:
         """The study with this country's record written into it as doses, and its tables' values."""
-        study = self.tabled.written_into(study, study.infection.year or CALIBRATION_YEAR)
+        study = self.tabled.written_into(study, study.infection.calibration_year)
         if not any(self.histories):
             return study
         projection = self._projection(study)

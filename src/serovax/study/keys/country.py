@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from serovax.study.keys.study import Study
 
 MOST_FILES, MOST_COUNTRIES = 100, 300
-CALIBRATION_YEAR = 2020
 
 
 def place(value: Any) -> str:

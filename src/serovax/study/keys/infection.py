@@ -23,6 +23,7 @@ from serovax.study.keys.fields import (
 )
 from serovax.study.keys.population import PopulationKeys
 
+CALIBRATION_YEAR = 2020
 _FORCE = ranged(0, 20, "a yearly rate")
 
 
@@ -59,6 +60,10 @@ class InfectionKeys(TestedKeys):
     carry: Annotated[str, PlainValidator(fields.choice("rates", "forces"))] | None = None
 
     year: Year | None = None
+
+    @property
+    def calibration_year(self) -> int:
+        return self.year or CALIBRATION_YEAR
 
     @property
     def has_forces(self) -> bool:
